@@ -1,10 +1,23 @@
-"""The extension build. Everything else is in pyproject.toml."""
+"""The extension build and the list of packages. Everything else is in pyproject.toml."""
 
 import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+
+# The wheel installs one name, `edgeaffect`. Discovery cannot rename folders, so we list them.
+FOLDERS = {
+    "edgeaffect": "edgeaffect",
+    "edgeaffect.csrc": "csrc",
+    "edgeaffect.firmware_bridge": "firmware_bridge",
+    "edgeaffect.training": "training",
+}
+SUBPACKAGES = {
+    ".".join([package, *marker.parent.relative_to(folder).parts])
+    for package, folder in FOLDERS.items()
+    for marker in Path(folder).rglob("__init__.py")
+}
 
 CORE = sorted(path.as_posix() for path in Path("csrc").rglob("*.c"))
 HEADERS = sorted(path.as_posix() for path in Path("csrc").rglob("*.h"))
@@ -29,6 +42,8 @@ def extension(name: str, sources: list[str]) -> Extension:
 
 
 setup(
+    packages=sorted({*FOLDERS, *SUBPACKAGES}),
+    package_dir=FOLDERS,
     ext_modules=cythonize(
         [
             extension("edgeaffect._native._core", sorted(set(CORE) - set(EVALUATOR))),

@@ -3,7 +3,6 @@
 import ast
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -85,13 +84,3 @@ def test_the_core_neither_allocates_nor_does_io():
     }
     assert "math" in headers
     assert headers <= allowed
-
-
-def test_pyproject_lists_every_package():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
-    found = {
-        ".".join([package, *file.parent.relative_to(ROOT / folder).parts])
-        for folder, package in PARTS.items()
-        for file in (ROOT / folder).rglob("__init__.py")
-    }
-    assert set(listed) == {*found, "edgeaffect.csrc"}

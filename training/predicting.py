@@ -13,8 +13,8 @@ from edgeaffect.prediction import Prediction, mean_answer, span_inputs
 from edgeaffect.training.datasets.dataset import Dataset, Progress, no_progress
 from edgeaffect.training.datasets.loading import PathLike, Sources, load_dataset
 from edgeaffect.training.datasets.provenance import Provenance
+from edgeaffect.training.method.recipe import Rows
 from edgeaffect.training.recipes import make_recipe
-from edgeaffect.training.recipes.base import Rows
 
 
 def predict(

@@ -14,9 +14,9 @@ from edgeaffect.training.evaluation.finished import score_model, with_classes_of
 from edgeaffect.training.evaluation.procedure import Protocol, Study, prepare
 from edgeaffect.training.evaluation.result import Evaluation
 from edgeaffect.training.evaluation.workers import Workers, open_workers
+from edgeaffect.training.method.recipe import Recipe
 from edgeaffect.training.predicting import as_model, model_rows
 from edgeaffect.training.recipes import RECIPES, make_recipe, option_names
-from edgeaffect.training.recipes.base import Recipe
 
 
 @dataclass(frozen=True)

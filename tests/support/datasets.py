@@ -7,7 +7,7 @@ import numpy as np
 
 from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.recipes.base import Recipe, Rows
+from edgeaffect.training.method.recipe import Recipe, Rows
 
 
 def design(labels, subjects=None, sessions=None, **fields):

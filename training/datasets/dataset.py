@@ -8,12 +8,11 @@ from pathlib import Path
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.trial import Trial
+from edgeaffect.training.signals.arrays import Indices
 
-Indices = NDArray[np.intp]
 Average = int | Literal["all"]
 Progress = Callable[[str, int, int], None]
 """Called with a stage's name, the steps done, and the steps in all."""

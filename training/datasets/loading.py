@@ -99,7 +99,7 @@ def load_dataset(
         average = known.average if all(trial.label for trial in trials) else 1
     if average != 1:
         with needs_extra("train", "Averaging trials"):
-            from edgeaffect.training.multichannel.ensembles import average_trials
+            from edgeaffect.training.datasets.ensembles import average_trials
         dataset = replace(average_trials(dataset, average), average=average)
     return _with_classes(dataset, scales) if labelled else dataset
 

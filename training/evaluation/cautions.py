@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from edgeaffect.training.datasets.dataset import Dataset, Indices, by_file
+from edgeaffect.training.datasets.dataset import Dataset, by_file
 from edgeaffect.training.datasets.trial import some_of
 from edgeaffect.training.evaluation.design import Design
-from edgeaffect.training.evaluation.folds import has_one_label_each
 from edgeaffect.training.evaluation.order import are_blocked, blocks_of, in_time_order
 from edgeaffect.training.evaluation.permutation import SIGNIFICANCE, Exchange
 from edgeaffect.training.evaluation.result import Evaluation
+from edgeaffect.training.method.folds import has_one_label_each
+from edgeaffect.training.signals.arrays import Indices
 
 _FEW_TRIALS = 10
 _AS_WELL = 0.03

@@ -9,11 +9,12 @@ import numpy as np
 from sklearn.exceptions import ConvergenceWarning
 from threadpoolctl import ThreadpoolController
 
-from edgeaffect.training.datasets.dataset import Dataset, Indices
+from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.evaluation.design import Design, Fold
 from edgeaffect.training.evaluation.scores import Answers
 from edgeaffect.training.evaluation.workers import Workers
-from edgeaffect.training.recipes.base import Estimator, Rows
+from edgeaffect.training.method.recipe import Estimator, Rows
+from edgeaffect.training.signals.arrays import Indices
 
 Fit = Callable[[Rows, Indices, Indices, int], Estimator]
 """`Recipe.fit`."""

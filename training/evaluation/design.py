@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from edgeaffect.errors import DatasetError
-from edgeaffect.training.datasets.dataset import Dataset, Indices
-from edgeaffect.training.evaluation.folds import deal
+from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.evaluation.permutation import REACHABLE_P_VALUE, Exchange
+from edgeaffect.training.method.folds import deal
+from edgeaffect.training.signals.arrays import Indices
 
 SPLITS = ("subject", "session", "trial")
 """From the strictest down."""

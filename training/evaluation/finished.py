@@ -15,7 +15,7 @@ from edgeaffect.training.evaluation.permutation import Exchange
 from edgeaffect.training.evaluation.procedure import Protocol, check_classes
 from edgeaffect.training.evaluation.result import Evaluation, Null, summarise
 from edgeaffect.training.evaluation.scores import Answers, Question
-from edgeaffect.training.recipes.base import Rows
+from edgeaffect.training.method.recipe import Rows
 
 _PERMUTATIONS = 999
 

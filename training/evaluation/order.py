@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from edgeaffect.training.datasets.dataset import Dataset, Indices, number_by_appearance
+from edgeaffect.training.datasets.dataset import Dataset, number_by_appearance
+from edgeaffect.training.signals.arrays import Indices
 
 _BLOCKED_SHARE_OF_CHANGES = 0.5
 

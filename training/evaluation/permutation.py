@@ -5,11 +5,11 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from edgeaffect.training.datasets.dataset import Dataset, Indices, number_by_appearance
-from edgeaffect.training.evaluation.folds import has_one_label_each
+from edgeaffect.training.datasets.dataset import Dataset, number_by_appearance
 from edgeaffect.training.evaluation.order import blocks_of, files_of
+from edgeaffect.training.method.folds import has_one_label_each
+from edgeaffect.training.signals.arrays import Floats, Indices
 
 SIGNIFICANCE = 0.05
 REACHABLE_P_VALUE = 0.005
@@ -75,7 +75,7 @@ def _crossed(first: Indices, second: Indices) -> Indices:
     return number_by_appearance(list(zip(first.tolist(), second.tolist(), strict=True)))
 
 
-def settled_after(observed: float, null: NDArray[np.float64], planned: int) -> int | None:
+def settled_after(observed: float, null: Floats, planned: int) -> int | None:
     """The number of permutations at which enough had matched `observed` to stop early.
 
     It is never reached by a result that could still turn out significant.
@@ -85,7 +85,7 @@ def settled_after(observed: float, null: NDArray[np.float64], planned: int) -> i
     return int(matched[enough - 1]) + 1 if len(matched) >= enough else None
 
 
-def p_value(observed: float, null: NDArray[np.float64], planned: int) -> float:
+def p_value(observed: float, null: Floats, planned: int) -> float:
     """Besag and Clifford's sequential Monte Carlo p-value, which is exact despite stopping."""
     stop = settled_after(observed, null, planned)
     matched = int(np.sum(null[:stop] >= observed - _ROUNDING))

@@ -11,7 +11,7 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import QuantileTransformer
 
 from edgeaffect.errors import DatasetError, SettingsError
-from edgeaffect.training.datasets.dataset import Dataset, Indices, Progress, no_progress
+from edgeaffect.training.datasets.dataset import Dataset, Progress, no_progress
 from edgeaffect.training.datasets.trial import some_of
 from edgeaffect.training.evaluation import cautions, permutation
 from edgeaffect.training.evaluation.cross_validation import CrossValidation, repeatable_fitting
@@ -19,7 +19,8 @@ from edgeaffect.training.evaluation.design import SPLITS, Design, people_with_en
 from edgeaffect.training.evaluation.result import Evaluation, Null, summarise
 from edgeaffect.training.evaluation.scores import Answers, Question
 from edgeaffect.training.evaluation.workers import Workers
-from edgeaffect.training.recipes.base import Deployment, Estimator, Recipe, Rows
+from edgeaffect.training.method.recipe import Deployment, Estimator, Recipe, Rows
+from edgeaffect.training.signals.arrays import Indices
 
 _PERMUTATIONS_A_ROUND = 11
 _LARGEST_SEED = 2**31 - 1

@@ -6,11 +6,11 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from edgeaffect.training.datasets.dataset import Dataset, Indices
+from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.evaluation import permutation, scores
-from edgeaffect.training.recipes.base import Published
+from edgeaffect.training.method.recipe import Published
+from edgeaffect.training.signals.arrays import Floats, Indices
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Evaluation(Score):
 class Null:
     """Scores under permuted labels."""
 
-    scores: NDArray[np.float64]
+    scores: Floats
     """Permutations by questions."""
     planned: int
 
@@ -119,9 +119,7 @@ def summarise(
     )
 
 
-def _score(
-    labels: Indices, decided: Indices, groups: Indices, null: NDArray[np.float64], planned: int
-) -> Score:
+def _score(labels: Indices, decided: Indices, groups: Indices, null: Floats, planned: int) -> Score:
     accuracy = scores.balanced_accuracy(labels, decided)
     chance = 1 / len(np.unique(labels))
     p_value = permutation.p_value(accuracy, null, planned) if planned else None

@@ -7,18 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from edgeaffect.training.datasets.dataset import Indices
+from edgeaffect.training.signals.arrays import Floats, Indices
 
 NO_ANSWER = -1
 CONFIDENCE = 0.95
 
-Probabilities = NDArray[np.float64]
-"""Trials by classes. A trial that abstains has a row of NaN."""
-
 
 @dataclass(frozen=True, eq=False)
 class Answers:
-    probabilities: Probabilities
+    probabilities: Floats
     votes: Indices
     """Trials by classes: how many of the trial's spans gave that class."""
 
@@ -41,7 +38,7 @@ class Answers:
         return cls(np.divide(sums, rows, out=np.full_like(sums, np.nan), where=rows > 0), votes)
 
 
-def decide(probabilities: Probabilities) -> Indices:
+def decide(probabilities: Floats) -> Indices:
     return np.where(np.isnan(probabilities[:, 0]), NO_ANSWER, probabilities.argmax(axis=1))
 
 
@@ -105,10 +102,10 @@ class Question:
         sides = [[name in levels["high"] for name in classes] for levels in targets.values()]
         return [cls(np.array(answers, np.intp)) for answers in [range(len(classes)), *sides]]
 
-    def pose(self, labels: Indices, probabilities: Probabilities) -> tuple[Indices, Indices]:
+    def pose(self, labels: Indices, probabilities: Floats) -> tuple[Indices, Indices]:
         """The right answers and the model's."""
         membership = np.eye(self.answer_of_class.max() + 1)[self.answer_of_class]
         return self.answer_of_class[labels], decide(probabilities @ membership)
 
-    def score(self, labels: Indices, probabilities: Probabilities) -> float:
+    def score(self, labels: Indices, probabilities: Floats) -> float:
         return balanced_accuracy(*self.pose(labels, probabilities))

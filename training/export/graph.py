@@ -7,7 +7,7 @@ from skl2onnx import convert_sklearn
 from skl2onnx.common.data_types import FloatTensorType
 from sklearn.pipeline import Pipeline
 
-from edgeaffect.training.recipes.base import Estimator
+from edgeaffect.training.method.recipe import Estimator
 
 # Old enough for every onnxruntime that the package accepts.
 _OPSETS = {"": 17, "ai.onnx.ml": 3}

@@ -9,7 +9,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from edgeaffect.errors import SettingsError
-from edgeaffect.training.recipes.base import Recipe
+from edgeaffect.training.method.recipe import Recipe
 
 RECIPES = {
     "auto": "auto:Auto",

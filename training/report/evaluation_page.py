@@ -6,7 +6,7 @@ from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.datasets.loading import PathLike
 from edgeaffect.training.evaluation.procedure import Study
 from edgeaffect.training.evaluation.result import Evaluation
-from edgeaffect.training.recipes.base import Rows, Section
+from edgeaffect.training.method.recipe import Rows, Section
 from edgeaffect.training.report.drawing import report_style
 from edgeaffect.training.report.evidence import evidence_sections
 from edgeaffect.training.report.features import Predict, feature_sections

@@ -6,7 +6,7 @@ import numpy as np
 
 from edgeaffect.training.evaluation import wording
 from edgeaffect.training.evaluation.result import Evaluation
-from edgeaffect.training.recipes.base import Section, Table
+from edgeaffect.training.method.recipe import Section, SectionTable
 from edgeaffect.training.report.drawing import COLOURS, INK, MUTED, new_plot
 
 _MOST_UPRIGHT_CHARACTERS = 70
@@ -51,7 +51,9 @@ def _targets(evaluation: Evaluation) -> Section:
         "Each scale alone",
         "Low against high, from the same model. Chance is 0.50. "
         "One scale can carry the joint verdict while the other is guessed.",
-        table=Table(("Scale", "Balanced accuracy", "95% interval", "p-value", "Verdict"), rows),
+        table=SectionTable(
+            ("Scale", "Balanced accuracy", "95% interval", "p-value", "Verdict"), rows
+        ),
     )
 
 
@@ -74,5 +76,5 @@ def _people(evaluation: Evaluation) -> Section:
         f"{colours.count(COLOURS[0])} of {len(people)} people score above chance (the dotted "
         "line). One person's figure rests on few trials, and is rough.",
         figure,
-        Table(("Person", "Trials", "Balanced accuracy", "Coverage"), rows),
+        SectionTable(("Person", "Trials", "Balanced accuracy", "Coverage"), rows),
     )

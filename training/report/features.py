@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import stats
 
-from edgeaffect.training.datasets.dataset import Dataset, Indices
+from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.evaluation.permutation import SIGNIFICANCE
-from edgeaffect.training.recipes.base import Rows, Section, Table
+from edgeaffect.training.method.recipe import Rows, Section, SectionTable
 from edgeaffect.training.report.drawing import COLOURS, new_plot
+from edgeaffect.training.signals.arrays import Floats, Indices
 
 Predict = Callable[[NDArray[np.float32]], NDArray[np.floating]]
-Floats = NDArray[np.float64]
 
 _SHOWN = 15
 _SHUFFLED_FEATURES = 120
@@ -51,7 +51,7 @@ def feature_sections(
         "The features whose trial means differ most between classes, allowing for each person's "
         f"own level. The p-values are not corrected for trying {len(rows.names)} features, and "
         "are no evidence for the model.",
-        table=Table(header, table),
+        table=SectionTable(header, table),
     )
     yield _importance(rows, strongest, predict, seed)
 

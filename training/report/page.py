@@ -10,7 +10,7 @@ from edgeaffect._atomic import replacing
 from edgeaffect.training.datasets.loading import PathLike
 from edgeaffect.training.evaluation import wording
 from edgeaffect.training.evaluation.result import Evaluation
-from edgeaffect.training.recipes.base import Section
+from edgeaffect.training.method.recipe import Section
 from edgeaffect.training.report.drawing import as_data_url
 
 

@@ -14,16 +14,15 @@ from edgeaffect.recordings import to_single_channel
 from edgeaffect.settings import BAND_EDGES_HZ, BANDS, Settings
 from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.multichannel.channels import channels_of
-from edgeaffect.training.multichannel.positions import standard_name
-from edgeaffect.training.multichannel.voltages import microvolt_factors
-from edgeaffect.training.recipes.base import Section, Table
+from edgeaffect.training.method.recipe import Section, SectionTable
 from edgeaffect.training.report.drawing import COLOURS, INK, MUTED, new_plot
+from edgeaffect.training.signals.arrays import Floats
+from edgeaffect.training.signals.channels import channels_of
+from edgeaffect.training.signals.positions import standard_name
+from edgeaffect.training.signals.voltages import microvolt_factors
 
 _FREQUENCIES_HZ = np.arange(1.0, 46.0)
 _PLOTTED_WINDOWS = 8000
-
-Floats = NDArray[np.float64]
 
 
 def signal_sections(dataset: Dataset, settings: Settings | None) -> Iterator[Section]:
@@ -92,7 +91,7 @@ class _GateLog:
             f"Savitzky-Golay fit (ESF). Blink handling is “{self.settings.blinks}”, and muscle "
             f"windows are {muscle}. The table shows how often each class met each state.",
             figure,
-            Table(("Windows of", *seen), rows),
+            SectionTable(("Windows of", *seen), rows),
         )
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from edgeaffect.errors import DatasetError
 from edgeaffect.training.evaluation.design import people_with_enough_trials, plan
-from edgeaffect.training.evaluation.folds import inner_folds
+from edgeaffect.training.method.folds import inner_folds
 from support.datasets import design
 
 

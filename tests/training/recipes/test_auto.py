@@ -7,9 +7,9 @@ from sklearn.discriminant_analysis import LinearDiscriminantAnalysis
 from edgeaffect.errors import DatasetError, EdgeAffectWarning
 from edgeaffect.model import load_model
 from edgeaffect.training import evaluate_model, train
+from edgeaffect.training.method.recipe import Rows
 from edgeaffect.training.recipes.auto import Auto, DiscriminantBlend
 from edgeaffect.training.recipes.auto.discriminant import Tuner
-from edgeaffect.training.recipes.base import Rows
 from support.planted import fitted, held_out, noise_dataset
 
 ALPHA = ("Fp1", (9, 12), 15)

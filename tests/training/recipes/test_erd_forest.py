@@ -6,7 +6,7 @@ from sklearn.utils.estimator_checks import check_estimator
 from edgeaffect.errors import DatasetError, EdgeAffectWarning, SettingsError
 from edgeaffect.training import evaluate, load_dataset
 from edgeaffect.training.datasets.dataset import no_progress
-from edgeaffect.training.multichannel.ensembles import average_trials
+from edgeaffect.training.datasets.ensembles import average_trials
 from edgeaffect.training.recipes.erd_forest import (
     ErdFeatures,
     ErdForest,

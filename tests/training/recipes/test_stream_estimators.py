@@ -7,8 +7,8 @@ from sklearn.pipeline import make_pipeline
 from sklearn.utils.estimator_checks import check_estimator
 
 from edgeaffect.model import builtin
-from edgeaffect.training.export.converters import register_converters
 from edgeaffect.training.export.graph import to_graph
+from edgeaffect.training.method.converters import register_converters
 from edgeaffect.training.recipes.auto import DiscriminantBlend, LogScaler
 from edgeaffect.training.recipes.clwf_pnn import (
     CrossLevelSelector,

@@ -11,10 +11,10 @@ from edgeaffect.errors import DatasetError
 from edgeaffect.recordings import to_single_channel
 from edgeaffect.settings import Settings
 from edgeaffect.training.datasets.dataset import Dataset
+from edgeaffect.training.extraction.spans import span_rows
+from edgeaffect.training.method.recipe import Rows
 from edgeaffect.training.recipes.auto.features import Shifts
-from edgeaffect.training.recipes.base import Rows
-from edgeaffect.training.recipes.stream.classifier import Floats
-from edgeaffect.training.recipes.stream.spans import span_rows
+from edgeaffect.training.signals.arrays import Floats
 
 
 def check_baselines(dataset: Dataset, wearer: str) -> None:

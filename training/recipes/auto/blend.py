@@ -4,10 +4,10 @@ import numpy as np
 from scipy.linalg import solve_triangular
 from scipy.special import softmax
 
-from edgeaffect.training.datasets.dataset import Indices
-from edgeaffect.training.export.converters import Graph
+from edgeaffect.training.method.classifier import GroupedClassifier
+from edgeaffect.training.method.converters import GraphWriter
 from edgeaffect.training.recipes.auto.discriminant import Tuner
-from edgeaffect.training.recipes.stream.classifier import Floats, GroupedClassifier
+from edgeaffect.training.signals.arrays import Floats, Indices
 
 
 class DiscriminantBlend(GroupedClassifier):
@@ -59,7 +59,7 @@ class DiscriminantBlend(GroupedClassifier):
             scores += self._kernel(rows) @ self.kernel_weights_
         return np.asarray(softmax(scores, axis=1))
 
-    def write_graph(self, graph: Graph, rows: str) -> str:
+    def write_graph(self, graph: GraphWriter, rows: str) -> str:
         scores = graph.affine(rows, self.weights_, self.offsets_)
         if self.n_landmarks:
             norms = graph.apply("ReduceSumSquare", rows, axes=[1], keepdims=1)

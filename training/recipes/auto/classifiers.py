@@ -11,13 +11,13 @@ from sklearn.pipeline import make_pipeline
 from sklearn.svm import SVC
 
 from edgeaffect.errors import DatasetError
-from edgeaffect.training.datasets.dataset import Indices
-from edgeaffect.training.evaluation.folds import inner_folds
+from edgeaffect.training.method.classifier import balancing_weights
+from edgeaffect.training.method.folds import inner_folds
+from edgeaffect.training.method.recipe import Estimator
+from edgeaffect.training.method.scaling import LogScaler
 from edgeaffect.training.recipes.auto.blend import DiscriminantBlend, fit_on_folds
 from edgeaffect.training.recipes.auto.discriminant import Tuner
-from edgeaffect.training.recipes.base import Estimator
-from edgeaffect.training.recipes.stream.classifier import Floats, balancing_weights
-from edgeaffect.training.recipes.stream.scaling import LogScaler
+from edgeaffect.training.signals.arrays import Floats, Indices
 
 Kind = Literal["blend", "linear", "forest", "svm"]
 DISCRIMINANTS = ("blend", "linear")

@@ -12,9 +12,9 @@ from scipy.linalg.lapack import dposv
 from scipy.optimize import minimize_scalar
 from scipy.special import softmax
 
-from edgeaffect.training.datasets.dataset import Indices
-from edgeaffect.training.evaluation.folds import inner_folds
-from edgeaffect.training.recipes.stream.classifier import Floats, balancing_weights
+from edgeaffect.training.method.classifier import balancing_weights
+from edgeaffect.training.method.folds import inner_folds
+from edgeaffect.training.signals.arrays import Floats, Indices
 
 INNER_FOLDS = 5
 _PENALTIES = (1.0, 0.3, 0.1, 0.03, 0.01, 0.003, 0.001)  # shares of the total variance

@@ -10,8 +10,25 @@ import numpy as np
 
 from edgeaffect.errors import EdgeAffectWarning
 from edgeaffect.settings import Settings
-from edgeaffect.training.datasets.dataset import Dataset, Indices, Progress
-from edgeaffect.training.export.converters import register_converters
+from edgeaffect.training.datasets.dataset import Dataset, Progress
+from edgeaffect.training.extraction.gate import AdaptiveSpans
+from edgeaffect.training.extraction.spans import (
+    Channel,
+    single_channels,
+    span_rows,
+    stream_settings,
+)
+from edgeaffect.training.extraction.stream_options import StreamRecipe
+from edgeaffect.training.method.converters import register_converters
+from edgeaffect.training.method.recipe import (
+    Deployment,
+    Effort,
+    Estimator,
+    Rows,
+    Section,
+    SectionTable,
+)
+from edgeaffect.training.method.scaling import LogScaler
 from edgeaffect.training.recipes.auto.baseline import check_baselines, rebased
 from edgeaffect.training.recipes.auto.blend import DiscriminantBlend
 from edgeaffect.training.recipes.auto.classifiers import (
@@ -22,17 +39,7 @@ from edgeaffect.training.recipes.auto.classifiers import (
 )
 from edgeaffect.training.recipes.auto.discriminant import Tuner
 from edgeaffect.training.recipes.auto.features import summaries
-from edgeaffect.training.recipes.base import Deployment, Effort, Estimator, Rows, Section, Table
-from edgeaffect.training.recipes.stream.classifier import Floats
-from edgeaffect.training.recipes.stream.gate import AdaptiveSpans
-from edgeaffect.training.recipes.stream.options import StreamRecipe
-from edgeaffect.training.recipes.stream.scaling import LogScaler
-from edgeaffect.training.recipes.stream.spans import (
-    Channel,
-    single_channels,
-    span_rows,
-    stream_settings,
-)
+from edgeaffect.training.signals.arrays import Floats, Indices
 
 _SPAN_S = 8.0  # the longest whose stream and model still fit 32 KB of RAM
 
@@ -129,7 +136,7 @@ class Auto(StreamRecipe):
             if np.isfinite(loss)
         ]
         text = "The choices of the fit on all trials. Each fold of the evaluation made its own."
-        return [Section("What auto chose", text, table=Table(("Choice", "Value"), choices))]
+        return [Section("What auto chose", text, table=SectionTable(("Choice", "Value"), choices))]
 
     @property
     def _blink_modes(self) -> tuple[str, ...]:

@@ -3,8 +3,8 @@
 import numpy as np
 import pywt
 
-from edgeaffect.training.recipes.stream.classifier import Floats
-from edgeaffect.training.recipes.stream.extraction import ChannelFeatures
+from edgeaffect.training.extraction.channel_transformer import ChannelFeatures
+from edgeaffect.training.signals.arrays import Floats
 
 STATISTICS = ("mean", "std", "skewness", "kurtosis")
 RAW = "raw"

@@ -6,14 +6,14 @@ import numpy as np
 from sklearn.compose import make_column_transformer
 from sklearn.pipeline import Pipeline
 
-from edgeaffect.training.datasets.dataset import Indices
-from edgeaffect.training.multichannel.positions import region_of
-from edgeaffect.training.recipes.base import Rows
+from edgeaffect.training.method.recipe import Rows
+from edgeaffect.training.method.scaling import LogScaler
 from edgeaffect.training.recipes.clwf_pnn.levels import level_names, searched_levels
 from edgeaffect.training.recipes.clwf_pnn.network import ProbabilisticNeuralNetwork
 from edgeaffect.training.recipes.clwf_pnn.plan import LevelPlan
 from edgeaffect.training.recipes.clwf_pnn.search import CrossLevelSelector
-from edgeaffect.training.recipes.stream.scaling import LogScaler
+from edgeaffect.training.signals.arrays import Indices
+from edgeaffect.training.signals.positions import region_of
 
 AREAS = {"frontal": "frontal", "posterior": "parietal-occipital"}
 _SHIFTS = {"std": 0.0, "kurtosis": 3.0}

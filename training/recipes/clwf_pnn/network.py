@@ -4,14 +4,9 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import softmax
 
-from edgeaffect.training.datasets.dataset import Indices
-from edgeaffect.training.export.converters import Graph
-from edgeaffect.training.recipes.stream.classifier import (
-    Floats,
-    GroupedClassifier,
-    balancing_weights,
-    thin,
-)
+from edgeaffect.training.method.classifier import GroupedClassifier, balancing_weights, thin
+from edgeaffect.training.method.converters import GraphWriter
+from edgeaffect.training.signals.arrays import Floats, Indices
 
 _WIDTHS = (0.1, 0.15, 0.22, 0.33, 0.5, 0.75, 1.1)  # shares of the patterns' spread
 _TUNING_ROWS = 500
@@ -60,7 +55,7 @@ class ProbabilisticNeuralNetwork(GroupedClassifier):
     def _probabilities(self, rows: Floats) -> Floats:
         return _kernel_shares(rows, self.patterns_, self.width_, self.log_priors_) @ self.members_
 
-    def write_graph(self, graph: Graph, rows: str) -> str:
+    def write_graph(self, graph: GraphWriter, rows: str) -> str:
         differences = graph.apply("Sub", graph.apply("Unsqueeze", rows, [1]), self.patterns_)
         distances = graph.apply("ReduceSumSquare", differences, axes=[2], keepdims=0)
         exponents = graph.apply("Mul", distances, [-0.5 / self.width_**2])

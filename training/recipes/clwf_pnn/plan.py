@@ -7,6 +7,7 @@ from scipy.signal import filtfilt, iirnotch
 from edgeaffect.errors import DatasetError
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.trial import Trial
+from edgeaffect.training.extraction.electrodes import SegmentPlan
 from edgeaffect.training.recipes.clwf_pnn.levels import (
     RAW,
     LevelStatistics,
@@ -14,8 +15,7 @@ from edgeaffect.training.recipes.clwf_pnn.levels import (
     describe_level,
     level_names,
 )
-from edgeaffect.training.recipes.stream.classifier import Floats
-from edgeaffect.training.recipes.stream.electrodes import SegmentPlan
+from edgeaffect.training.signals.arrays import Floats
 
 _NOTCH_WIDTH_HZ = 2.0
 # 250 Hz serves for 256 Hz.

@@ -9,10 +9,22 @@ from sklearn.pipeline import make_pipeline
 from edgeaffect.errors import DatasetError, SettingsError
 from edgeaffect.model import ModelInfo
 from edgeaffect.settings import Settings
-from edgeaffect.training.datasets.dataset import Dataset, Indices, Progress
-from edgeaffect.training.export.converters import register_converters
-from edgeaffect.training.multichannel.plan import rows_to_answer, rows_to_train_on, stored_plan
-from edgeaffect.training.recipes.base import (
+from edgeaffect.training.datasets.dataset import Dataset, Progress
+from edgeaffect.training.extraction.electrodes import (
+    effort_for_electrodes,
+    electrodes_of,
+    warn_of_unused,
+)
+from edgeaffect.training.extraction.plan import rows_to_answer, rows_to_train_on, stored_plan
+from edgeaffect.training.extraction.spans import (
+    fitting_trials,
+    single_channels,
+    span_rows,
+    stream_settings,
+)
+from edgeaffect.training.method.converters import register_converters
+from edgeaffect.training.method.published import mean_over_people, trial_means
+from edgeaffect.training.method.recipe import (
     Deployment,
     Effort,
     Estimator,
@@ -21,6 +33,7 @@ from edgeaffect.training.recipes.base import (
     Rows,
     Section,
 )
+from edgeaffect.training.method.scaling import LogScaler
 from edgeaffect.training.recipes.clwf_pnn.levels import (
     RAW,
     describe_level,
@@ -32,19 +45,7 @@ from edgeaffect.training.recipes.clwf_pnn.model import Layout, chosen_columns, i
 from edgeaffect.training.recipes.clwf_pnn.network import ProbabilisticNeuralNetwork
 from edgeaffect.training.recipes.clwf_pnn.plan import LevelPlan
 from edgeaffect.training.recipes.clwf_pnn.search import CrossLevelSelector
-from edgeaffect.training.recipes.stream.electrodes import (
-    effort_for_electrodes,
-    electrodes_of,
-    warn_of_unused,
-)
-from edgeaffect.training.recipes.stream.published import mean_over_people, trial_means
-from edgeaffect.training.recipes.stream.scaling import LogScaler
-from edgeaffect.training.recipes.stream.spans import (
-    fitting_trials,
-    single_channels,
-    span_rows,
-    stream_settings,
-)
+from edgeaffect.training.signals.arrays import Indices
 
 
 @dataclass(frozen=True)

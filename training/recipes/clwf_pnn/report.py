@@ -10,16 +10,17 @@ from sklearn.base import clone
 from sklearn.decomposition import PCA
 from sklearn.pipeline import Pipeline
 
-from edgeaffect.training.datasets.dataset import Dataset, Indices
-from edgeaffect.training.evaluation.folds import inner_folds
-from edgeaffect.training.multichannel.positions import region_of
-from edgeaffect.training.multichannel.scalp import scalp_maps
-from edgeaffect.training.recipes.base import Rows, Section, Table
+from edgeaffect.training.datasets.dataset import Dataset
+from edgeaffect.training.method.classifier import balancing_weights
+from edgeaffect.training.method.folds import inner_folds
+from edgeaffect.training.method.published import trial_means
+from edgeaffect.training.method.recipe import Rows, Section, SectionTable
 from edgeaffect.training.recipes.clwf_pnn.levels import RAW, describe_level
 from edgeaffect.training.recipes.clwf_pnn.model import AREAS, Layout, chosen_columns, in_area
 from edgeaffect.training.recipes.clwf_pnn.search import CrossLevelSelector
-from edgeaffect.training.recipes.stream.classifier import balancing_weights
-from edgeaffect.training.recipes.stream.published import trial_means
+from edgeaffect.training.report.scalp import scalp_maps
+from edgeaffect.training.signals.arrays import Indices
+from edgeaffect.training.signals.positions import region_of
 
 _FOLDS = 5
 _REDUCED_SET = 6
@@ -87,7 +88,9 @@ class Study:
             "What the search chose on all trials. An electrode that carries nothing gets a level "
             "too, by chance.",
             scalp_maps({"Selected level": depths}, "Level (1 is the finest)"),
-            Table(("Electrode", "Level"), [(on, self._describe(at)) for on, at in levels.items()]),
+            SectionTable(
+                ("Electrode", "Level"), [(on, self._describe(at)) for on, at in levels.items()]
+            ),
         )
 
     def _feature_groups(self, single: dict[str, float], crossed: float) -> Section:
@@ -123,7 +126,7 @@ class Study:
             table.append(("searched", _REDUCED_SET, self._searched_accuracy("all", _REDUCED_SET)))
             text += f" {self._reduced_set()}"
         header = ("Set", "Electrodes", "Balanced accuracy")
-        return [Section("Electrode sets", text, table=Table(header, table))]
+        return [Section("Electrode sets", text, table=SectionTable(header, table))]
 
     def _reduced_set(self) -> str:
         columns, labels = self.layout.columns(self.layout.searched), self.dataset.labels

@@ -12,10 +12,10 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from edgeaffect.training.datasets.dataset import Indices
-from edgeaffect.training.export.converters import Graph
+from edgeaffect.training.method.classifier import group_codes, thin
+from edgeaffect.training.method.converters import GraphWriter
 from edgeaffect.training.recipes.clwf_pnn.network import LeaveOneOut
-from edgeaffect.training.recipes.stream.classifier import group_codes, thin
+from edgeaffect.training.signals.arrays import Indices
 
 Chromosome = tuple[int, ...]
 """For each electrode, the index of its level, or `UNUSED`."""
@@ -87,7 +87,7 @@ class CrossLevelSelector(SelectorMixin, BaseEstimator):
         columns = _columns(tuple(self.levels_), self.n_features_in_ // self.n_electrodes)
         return np.isin(np.arange(self.n_features_in_), columns)
 
-    def write_graph(self, graph: Graph, rows: str) -> str:
+    def write_graph(self, graph: GraphWriter, rows: str) -> str:
         return graph.apply("Gather", rows, self.get_support(indices=True), axis=1)
 
     def __sklearn_tags__(self) -> Any:

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 from sklearn.base import clone
 
-from edgeaffect.training.datasets.dataset import Indices
-from edgeaffect.training.evaluation.folds import inner_folds
+from edgeaffect.training.method.folds import inner_folds
 from edgeaffect.training.recipes.erd_forest.elimination import ForestElimination
 from edgeaffect.training.recipes.erd_forest.forest import GiniForest
+from edgeaffect.training.signals.arrays import Floats, Indices
 
 _POINTS = 7
 _MOST_TREES = 100
@@ -20,9 +20,9 @@ class Curves:
     """Balanced accuracy at each size, on the same folds."""
 
     sizes: list[int]
-    nested: NDArray[np.float64]
+    nested: Floats
     """Elimination saw only the training folds."""
-    leaky: NDArray[np.float64]
+    leaky: Floats
     """Elimination saw every trial, as in the paper."""
 
 

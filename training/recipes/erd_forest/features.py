@@ -9,10 +9,11 @@ import numpy as np
 from edgeaffect.errors import DatasetError
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.multichannel.epoch_transformer import EpochTransformer
-from edgeaffect.training.multichannel.epochs import Signals, band_pass
-from edgeaffect.training.multichannel.eyes import cut_eeg
-from edgeaffect.training.multichannel.plan import ChannelPlan
+from edgeaffect.training.extraction.epoch_transformer import EpochTransformer
+from edgeaffect.training.extraction.epochs import band_pass
+from edgeaffect.training.extraction.eyes import cut_eeg
+from edgeaffect.training.extraction.plan import ChannelPlan
+from edgeaffect.training.signals.arrays import Floats
 
 Stretch = tuple[float, float]
 
@@ -53,7 +54,7 @@ class ErdFeatures(EpochTransformer):
         self.intervals = intervals
         self.bands_hz = bands_hz
 
-    def transform(self, X: Any) -> Signals:
+    def transform(self, X: Any) -> Floats:
         epochs = self._epochs(X)
         stretches = [self.reference_s, *intervals_in(self.response_s, self.intervals)]
         parts = [self._samples_of(stretch, epochs.shape[2]) for stretch in stretches]
@@ -117,7 +118,7 @@ class ErdPlan(ChannelPlan):
                 "Lengthen reference_s or response_s, or ask for fewer intervals."
             )
 
-    def measure(self, recording: Recording, trial: Trial) -> Signals:
+    def measure(self, recording: Recording, trial: Trial) -> Floats:
         self.check_rate(recording.rate_hz)
         times = (trial.stimulus_s, self.reference_s[0], self.response_s[1], _SETTLING_S)
         epoch = cut_eeg(recording, self.channels, *times, eyes=self.eyes)

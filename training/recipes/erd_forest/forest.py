@@ -11,8 +11,8 @@ from sklearn.utils import check_random_state
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from edgeaffect.training.datasets.dataset import Indices
-from edgeaffect.training.export.converters import Graph
+from edgeaffect.training.method.converters import GraphWriter
+from edgeaffect.training.signals.arrays import Floats, Indices
 
 
 def grow_trees(
@@ -49,7 +49,7 @@ class GiniForest(ClassifierMixin, BaseEstimator):
         self.trees_ = grow_trees(x, labels, self.trees, check_random_state(self.random_state))
         return self
 
-    def predict_proba(self, X: Any) -> NDArray[np.float64]:
+    def predict_proba(self, X: Any) -> Floats:
         check_is_fitted(self)
         x = validate_data(self, X, dtype=np.float32, order="C", reset=False)
         shares = sum(tree.value[tree.apply(x), :, 0] for tree in self.trees_)
@@ -59,7 +59,7 @@ class GiniForest(ClassifierMixin, BaseEstimator):
         winners = self.predict_proba(X).argmax(axis=1)
         return self.classes_[winners]
 
-    def write_graph(self, graph: Graph, rows: str) -> str:
+    def write_graph(self, graph: GraphWriter, rows: str) -> str:
         def joined(field: str) -> Any:
             return np.concatenate([getattr(tree, field) for tree in self.trees_])
 

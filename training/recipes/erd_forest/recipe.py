@@ -10,11 +10,18 @@ from sklearn.pipeline import Pipeline
 
 from edgeaffect.errors import DatasetError, SettingsError
 from edgeaffect.recording import Recording
-from edgeaffect.training.datasets.dataset import Dataset, Indices
-from edgeaffect.training.export.converters import register_converters
-from edgeaffect.training.multichannel.plan import Plan
-from edgeaffect.training.multichannel.planned import PlannedRecipe, chosen_eeg
-from edgeaffect.training.recipes.base import Deployment, Effort, Estimator, Published, Rows, Section
+from edgeaffect.training.datasets.dataset import Dataset
+from edgeaffect.training.extraction.plan import RowPlan
+from edgeaffect.training.extraction.planned import PlannedRecipe, chosen_eeg
+from edgeaffect.training.method.converters import register_converters
+from edgeaffect.training.method.recipe import (
+    Deployment,
+    Effort,
+    Estimator,
+    Published,
+    Rows,
+    Section,
+)
 from edgeaffect.training.recipes.erd_forest.elimination import ForestElimination
 from edgeaffect.training.recipes.erd_forest.features import (
     PAPER_BANDS_HZ,
@@ -24,6 +31,7 @@ from edgeaffect.training.recipes.erd_forest.features import (
     intervals_in,
 )
 from edgeaffect.training.recipes.erd_forest.forest import GiniForest
+from edgeaffect.training.signals.arrays import Indices
 
 
 @dataclass(frozen=True)
@@ -31,7 +39,7 @@ class ErdForest(PlannedRecipe):
     """ERD/ERS by channel, band and latency; recursive elimination; a random forest."""
 
     name: ClassVar[str] = "erd-forest"
-    plan_type: ClassVar[type[Plan]] = ErdPlan
+    plan_type: ClassVar[type[RowPlan]] = ErdPlan
 
     channels: tuple[str, ...] = ()
     bands_hz: tuple[float, ...] = tuple(chain.from_iterable(PAPER_BANDS_HZ))

@@ -9,13 +9,14 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import NDArray
 from sklearn.base import clone
 
-from edgeaffect.training.datasets.dataset import Dataset, Indices
-from edgeaffect.training.multichannel.positions import REGIONS, region_of
-from edgeaffect.training.multichannel.scalp import scalp_maps
-from edgeaffect.training.recipes.base import Rows, Section, Table
+from edgeaffect.training.datasets.dataset import Dataset
+from edgeaffect.training.method.recipe import Rows, Section, SectionTable
 from edgeaffect.training.recipes.erd_forest.curves import Curves, elimination_curves
 from edgeaffect.training.recipes.erd_forest.elimination import ForestElimination
 from edgeaffect.training.recipes.erd_forest.features import ErdPlan, intervals_in
+from edgeaffect.training.report.scalp import scalp_maps
+from edgeaffect.training.signals.arrays import Floats, Indices
+from edgeaffect.training.signals.positions import REGIONS, region_of
 
 # The paper's groups of its nine intervals (1-2, 3-4, 5-6, 7-9), by the share that precedes them.
 _LATENCIES = {"short": 0 / 9, "medium": 2 / 9, "long I": 4 / 9, "long II": 6 / 9}
@@ -75,7 +76,7 @@ def _curve_section(title: str, curves: Sequence[Curves]) -> Section:
         "because elimination has seen the trials that score it."
         + (" Bars are standard deviations over people." if len(curves) > 1 else ""),
         figure,
-        Table(("Features left", *lines), list(zip(sizes, *means, strict=True))),
+        SectionTable(("Features left", *lines), list(zip(sizes, *means, strict=True))),
     )
 
 
@@ -97,14 +98,12 @@ def _by_latency(plan: ErdPlan, kept: NDArray[np.bool_]) -> dict[str, Any]:
     return counts
 
 
-def _counts(heading: str, counts: dict[str, Any], plan: ErdPlan) -> Table:
+def _counts(heading: str, counts: dict[str, Any], plan: ErdPlan) -> SectionTable:
     lines = [(name, *values.tolist(), int(values.sum())) for name, values in counts.items()]
-    return Table((heading, *plan.band_names, "Total"), lines)
+    return SectionTable((heading, *plan.band_names, "Total"), lines)
 
 
-def _responses(
-    dataset: Dataset, rows: Rows, plan: ErdPlan, importance: NDArray[np.float64]
-) -> list[Section]:
+def _responses(dataset: Dataset, rows: Rows, plan: ErdPlan, importance: Floats) -> list[Section]:
     labels = dataset.labels[rows.trial]
     medians = {
         dataset.classes[label]: 100 * np.median(rows.x[labels == label], axis=0).reshape(plan.shape)
@@ -176,7 +175,7 @@ def _within_people(
         f"Elimination run on each of {len(kept)} people alone. The table has the mean and "
         "standard deviation of the number of features kept.",
         figure,
-        Table(("Region", *plan.band_names), lines),
+        SectionTable(("Region", *plan.band_names), lines),
     )
     title = "Accuracy against features left, within each person"
     return [_curve_section(title, curves), agreement] if curves else [agreement]

@@ -9,22 +9,23 @@ import numpy as np
 from sklearn.model_selection import LeaveOneGroupOut
 
 from edgeaffect.errors import SettingsError
-from edgeaffect.training.datasets.dataset import Dataset, Indices
-from edgeaffect.training.evaluation.folds import groups_per_class
-from edgeaffect.training.multichannel.planned import PlannedRecipe
-from edgeaffect.training.recipes.base import (
+from edgeaffect.training.datasets.dataset import Dataset
+from edgeaffect.training.extraction.planned import PlannedRecipe
+from edgeaffect.training.extraction.spans import fitting_trials
+from edgeaffect.training.method.folds import groups_per_class
+from edgeaffect.training.method.recipe import (
     Deployment,
     Effort,
     Estimator,
     Published,
     Rows,
     Section,
-    Table,
+    SectionTable,
 )
 from edgeaffect.training.recipes.koelstra.folded import fold_linear
 from edgeaffect.training.recipes.koelstra.segments import SHORTEST_SEGMENT_S
 from edgeaffect.training.recipes.koelstra.svm import SvmSearch, fit_svm
-from edgeaffect.training.recipes.stream.spans import fitting_trials
+from edgeaffect.training.signals.arrays import Indices
 
 # The paper leaves out a person who has three trials of a class.
 _FEWEST_TRIALS_OF_A_CLASS = 4
@@ -77,7 +78,7 @@ class SegmentSvm(PlannedRecipe):
                 f"Choice of {self.searched}",
                 "Segments scored in inner folds of all trials. The best of several is optimistic; "
                 "the evaluation repeats this choice without each held-out fold.",
-                table=Table((self.searched.capitalize(), "Balanced accuracy", ""), lines),
+                table=SectionTable((self.searched.capitalize(), "Balanced accuracy", ""), lines),
             )
         ]
 

@@ -6,8 +6,9 @@ import numpy as np
 from scipy.special import softmax
 from sklearn.base import BaseEstimator, ClassifierMixin
 
-from edgeaffect.training.export.converters import Graph, register_converters
-from edgeaffect.training.recipes.koelstra.svm import Matrix, SvmSearch, margins
+from edgeaffect.training.method.converters import GraphWriter, register_converters
+from edgeaffect.training.recipes.koelstra.svm import SvmSearch, margins
+from edgeaffect.training.signals.arrays import Floats
 
 SMALLEST_POWER = 1e-30
 
@@ -18,7 +19,7 @@ class FoldedSvm(ClassifierMixin, BaseEstimator):
     """softmax((z - centre) @ weights + bias), where z is x, or log(x @ to_powers)."""
 
     def __init__(
-        self, classes: Any, centre: Matrix, weights: Matrix, bias: Matrix, to_powers: Any = None
+        self, classes: Any, centre: Floats, weights: Floats, bias: Floats, to_powers: Any = None
     ) -> None:
         self.classes = classes
         self.centre = centre
@@ -30,13 +31,13 @@ class FoldedSvm(ClassifierMixin, BaseEstimator):
     def classes_(self) -> Any:
         return self.classes
 
-    def predict_proba(self, X: Any) -> Matrix:
+    def predict_proba(self, X: Any) -> Floats:
         z = np.asarray(X, dtype=np.float64)
         if self.to_powers is not None:
             z = np.log(np.maximum(z @ self.to_powers, SMALLEST_POWER))
         return np.asarray(softmax((z - self.centre) @ self.weights + self.bias, axis=1))
 
-    def write_graph(self, graph: Graph, rows: str) -> str:
+    def write_graph(self, graph: GraphWriter, rows: str) -> str:
         if self.to_powers is not None:
             powers = graph.apply("MatMul", rows, self.to_powers)
             rows = graph.apply("Log", graph.apply("Max", powers, [SMALLEST_POWER]))
@@ -61,7 +62,7 @@ def fold_powers(search: SvmSearch, x: Any) -> FoldedSvm:
     return FoldedSvm(search.classes_, centre, weights, bias, patterns.to_powers_)
 
 
-def _probe(pipeline: Any, sharpness: float, x: Any) -> tuple[Matrix, Matrix, Matrix]:
+def _probe(pipeline: Any, sharpness: float, x: Any) -> tuple[Floats, Floats, Floats]:
     """A chain of linear steps is known by its answers to one step along each input."""
     # The graph subtracts this very float32 centre, so a large offset costs no precision.
     centre = x.mean(axis=0, dtype=np.float64).astype(np.float32).astype(np.float64)

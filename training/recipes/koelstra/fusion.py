@@ -9,20 +9,20 @@ from sklearn.compose import ColumnTransformer
 from sklearn.pipeline import Pipeline
 
 from edgeaffect.recording import Recording
-from edgeaffect.training.datasets.dataset import Dataset, Indices
+from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.multichannel.epochs import Signals
-from edgeaffect.training.multichannel.plan import Plan
-from edgeaffect.training.recipes.base import Estimator, Rows, Section, Table
+from edgeaffect.training.extraction.plan import RowPlan
+from edgeaffect.training.method.recipe import Estimator, Rows, Section, SectionTable
 from edgeaffect.training.recipes.koelstra.peripheral.features import PeripheralPlan
 from edgeaffect.training.recipes.koelstra.peripheral.recipe import PeripheralSvm, filter_section
 from edgeaffect.training.recipes.koelstra.psd.features import PairDifferences, PsdPlan
 from edgeaffect.training.recipes.koelstra.psd.recipe import PsdSvm, named_widths, spectrum_sections
 from edgeaffect.training.recipes.koelstra.svm import SvmSearch, UnitSpread
+from edgeaffect.training.signals.arrays import Floats, Indices
 
 
 @dataclass(frozen=True)
-class FusionPlan(Plan):
+class FusionPlan(RowPlan):
     eeg: PsdPlan
     peripheral: PeripheralPlan
 
@@ -41,7 +41,7 @@ class FusionPlan(Plan):
     def without(self, dead: Collection[str]) -> Self:
         return type(self)(self.eeg.without(dead), self.peripheral.without(dead))
 
-    def measure(self, recording: Recording, trial: Trial) -> Signals:
+    def measure(self, recording: Recording, trial: Trial) -> Floats:
         return np.hstack([part.measure(recording, trial) for part in (self.eeg, self.peripheral)])
 
 
@@ -50,7 +50,7 @@ class FusionSvm(PsdSvm):
     """The features of psd-svm and peripheral-svm side by side, with equal total variance."""
 
     name: ClassVar[str] = "fusion-svm"
-    plan_type: ClassVar[type[Plan]] = FusionPlan
+    plan_type: ClassVar[type[RowPlan]] = FusionPlan
 
     sensors: tuple[str, ...] = ()
     threshold: float = 0.0
@@ -93,7 +93,7 @@ class FusionSvm(PsdSvm):
         alone = Section(
             "Each source alone",
             "Segments scored in inner folds of all trials, at the bandwidth chosen for both.",
-            table=Table(
+            table=SectionTable(
                 ("Source", "Balanced accuracy"),
                 [(name, round(score, 2)) for name, score in scores.items()],
             ),

@@ -7,9 +7,9 @@ from edgeaffect.errors import DatasetError
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.multichannel.epochs import Epoch
-from edgeaffect.training.multichannel.eyes import cut_eeg
-from edgeaffect.training.multichannel.plan import ChannelPlan
+from edgeaffect.training.extraction.epochs import Epoch
+from edgeaffect.training.extraction.eyes import cut_eeg
+from edgeaffect.training.extraction.plan import ChannelPlan
 
 SHORTEST_SEGMENT_S = 0.5
 

@@ -5,7 +5,6 @@ from collections.abc import Mapping
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.optimize import minimize_scalar
 from scipy.special import log_softmax, softmax
 from sklearn.base import BaseEstimator, ClassifierMixin, TransformerMixin, clone
@@ -17,10 +16,8 @@ from sklearn.utils.class_weight import compute_sample_weight
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from edgeaffect.training.datasets.dataset import Indices
-from edgeaffect.training.evaluation.folds import inner_folds
-
-Matrix = NDArray[np.float64]
+from edgeaffect.training.method.folds import inner_folds
+from edgeaffect.training.signals.arrays import Floats, Indices
 
 # Always positive, so that probabilities can flatten but never contradict the SVM.
 _SHARPNESS_RANGE = (0.05, 50.0)
@@ -38,9 +35,9 @@ class UnitSpread(TransformerMixin, BaseEstimator):
         self.spread_ = float(np.sqrt(x.var(axis=0).sum())) or 1.0
         return self
 
-    def transform(self, X: Any) -> Matrix:
+    def transform(self, X: Any) -> Floats:
         check_is_fitted(self)
-        x: Matrix = validate_data(self, X, dtype=np.float64, reset=False)
+        x: Floats = validate_data(self, X, dtype=np.float64, reset=False)
         return np.asarray((x - self.centre_) / self.spread_)
 
 
@@ -88,12 +85,12 @@ class SvmSearch(ClassifierMixin, BaseEstimator):
         self.pipeline_ = fit_svm(front_ends[self.choice_], x, labels, self.cost)
         return self
 
-    def logits(self, X: Any) -> Matrix:
+    def logits(self, X: Any) -> Floats:
         check_is_fitted(self)
         x = validate_data(self, X, dtype=np.float64, reset=False)
         return self.sharpness_ * margins(self.pipeline_, x)
 
-    def predict_proba(self, X: Any) -> Matrix:
+    def predict_proba(self, X: Any) -> Floats:
         return np.asarray(softmax(self.logits(X), axis=1))
 
     def predict(self, X: Any) -> Any:
@@ -109,13 +106,13 @@ def fit_svm(front_end: Any, x: Any, labels: Indices, cost: float) -> Pipeline:
         return Pipeline([("front", front), ("spread", UnitSpread()), ("svm", svm)]).fit(x, labels)
 
 
-def margins(pipeline: Pipeline, x: Any) -> Matrix:
+def margins(pipeline: Pipeline, x: Any) -> Floats:
     """A column for each class, with two classes too."""
-    scores: Matrix = pipeline.decision_function(x)
+    scores: Floats = pipeline.decision_function(x)
     return np.column_stack([-scores, scores]) if scores.ndim == 1 else scores
 
 
-def _judge(held_out: Matrix, labels: Indices) -> tuple[float, float, float]:
+def _judge(held_out: Floats, labels: Indices) -> tuple[float, float, float]:
     """Balanced accuracy, the best scale for the margins, and the log loss at that scale."""
     weights = compute_sample_weight("balanced", labels)
     count, classes = held_out.shape

@@ -8,12 +8,13 @@ import numpy as np
 from sklearn.tree import DecisionTreeClassifier
 
 from edgeaffect.errors import SettingsError
-from edgeaffect.training.datasets.dataset import Dataset, Indices, Progress
-from edgeaffect.training.recipes.base import Deployment, Estimator, Published, Rows, Section
-from edgeaffect.training.recipes.stream.gate import AdaptiveSpans
-from edgeaffect.training.recipes.stream.options import StreamRecipe
-from edgeaffect.training.recipes.stream.published import mean_over_people, trial_means
-from edgeaffect.training.recipes.stream.spans import span_rows, stream_settings
+from edgeaffect.training.datasets.dataset import Dataset, Progress
+from edgeaffect.training.extraction.gate import AdaptiveSpans
+from edgeaffect.training.extraction.spans import span_rows, stream_settings
+from edgeaffect.training.extraction.stream_options import StreamRecipe
+from edgeaffect.training.method.published import mean_over_people, trial_means
+from edgeaffect.training.method.recipe import Deployment, Estimator, Published, Rows, Section
+from edgeaffect.training.signals.arrays import Indices
 
 FEATURES = (
     "delta.mean",

@@ -3,8 +3,8 @@
 import numpy as np
 
 from edgeaffect.training.datasets.dataset import Dataset
-from edgeaffect.training.recipes.base import Estimator, Rows, Section, Table
-from edgeaffect.training.recipes.stream.published import trial_means
+from edgeaffect.training.method.published import trial_means
+from edgeaffect.training.method.recipe import Estimator, Rows, Section, SectionTable
 
 
 def tree_section(dataset: Dataset, rows: Rows, estimator: Estimator) -> Section:
@@ -25,7 +25,7 @@ def tree_section(dataset: Dataset, rows: Rows, estimator: Estimator) -> Section:
     return Section(
         "The decision tree",
         "One rule for each leaf. The shares are on the training rows, so they flatter the tree.",
-        table=Table(("If", "Label", "Share of that label", "Rows"), leaves),
+        table=SectionTable(("If", "Label", "Share of that label", "Rows"), leaves),
     )
 
 
@@ -41,5 +41,5 @@ def means_section(dataset: Dataset, rows: Rows) -> Section:
     return Section(
         "Mean features per person and class",
         "Band powers are in counts squared.",
-        table=Table(("Person", "Class", *rows.names), table),
+        table=SectionTable(("Person", "Class", *rows.names), table),
     )

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from edgeaffect.errors import DatasetError
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.recipes.stream.classifier import Floats
-from edgeaffect.training.recipes.stream.electrodes import SegmentPlan
+from edgeaffect.training.extraction.electrodes import SegmentPlan
 from edgeaffect.training.recipes.wavelet_svm.statistics import STATISTICS, SubtrialStatistics
+from edgeaffect.training.signals.arrays import Floats
 
 FEATURES = tuple(f"meyer_f{number}" for number in range(1, len(STATISTICS) + 1))
 

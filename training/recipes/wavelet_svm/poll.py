@@ -8,15 +8,11 @@ from numpy.typing import NDArray
 from scipy.special import expit
 from sklearn.svm import LinearSVC
 
-from edgeaffect.training.datasets.dataset import Indices
-from edgeaffect.training.evaluation.folds import inner_folds
-from edgeaffect.training.export.converters import Graph
-from edgeaffect.training.recipes.stream.classifier import (
-    Floats,
-    GroupedClassifier,
-    balancing_weights,
-)
+from edgeaffect.training.method.classifier import GroupedClassifier, balancing_weights
+from edgeaffect.training.method.converters import GraphWriter
+from edgeaffect.training.method.folds import inner_folds
 from edgeaffect.training.recipes.wavelet_svm.selection import PcaLoadingSelector
+from edgeaffect.training.signals.arrays import Floats, Indices
 
 # A row on the margin gives 98 % of a vote. Split votes settle ties, and keep the graph continuous.
 _BALLOT_SLOPE = 4.0
@@ -128,7 +124,7 @@ class PairwisePoll(GroupedClassifier):
         ballots = expit((rows - self.centre_) @ self.weights_ + self.offsets_)
         return np.asarray(np.maximum(ballots @ self.tally_ + self.base_votes_, 0))
 
-    def write_graph(self, graph: Graph, rows: str) -> str:
+    def write_graph(self, graph: GraphWriter, rows: str) -> str:
         margins = graph.affine(graph.apply("Sub", rows, self.centre_), self.weights_, self.offsets_)
         shares = graph.affine(graph.apply("Sigmoid", margins), self.tally_, self.base_votes_)
         return graph.apply("Max", shares, [0.0])

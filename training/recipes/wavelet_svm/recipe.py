@@ -9,10 +9,22 @@ import numpy as np
 
 from edgeaffect.errors import DatasetError, SettingsError
 from edgeaffect.model import ModelInfo
-from edgeaffect.training.datasets.dataset import Dataset, Indices, Progress
-from edgeaffect.training.export.converters import register_converters
-from edgeaffect.training.multichannel.plan import rows_to_answer, rows_to_train_on, stored_plan
-from edgeaffect.training.recipes.base import (
+from edgeaffect.training.datasets.dataset import Dataset, Progress
+from edgeaffect.training.extraction.electrodes import (
+    effort_for_electrodes,
+    electrodes_of,
+    warn_of_unused,
+)
+from edgeaffect.training.extraction.plan import rows_to_answer, rows_to_train_on, stored_plan
+from edgeaffect.training.extraction.spans import (
+    fitting_trials,
+    single_channels,
+    span_rows,
+    stream_settings,
+)
+from edgeaffect.training.method.converters import register_converters
+from edgeaffect.training.method.published import mean_over_people
+from edgeaffect.training.method.recipe import (
     Deployment,
     Effort,
     Estimator,
@@ -21,24 +33,13 @@ from edgeaffect.training.recipes.base import (
     Rows,
     Section,
 )
-from edgeaffect.training.recipes.stream.electrodes import (
-    effort_for_electrodes,
-    electrodes_of,
-    warn_of_unused,
-)
-from edgeaffect.training.recipes.stream.published import mean_over_people
-from edgeaffect.training.recipes.stream.spans import (
-    fitting_trials,
-    single_channels,
-    span_rows,
-    stream_settings,
-)
 from edgeaffect.training.recipes.wavelet_svm.plan import FEATURES, MeyerPlan, check_rate
 from edgeaffect.training.recipes.wavelet_svm.poll import PairwisePoll, fit_hyperplane, pair_accuracy
 from edgeaffect.training.recipes.wavelet_svm.statistics import (
     FEWEST_SAMPLES,
     STATISTICS,
 )
+from edgeaffect.training.signals.arrays import Indices
 
 _PAPER_TRIAL_S = 3.52
 _HOPS_A_WINDOW = 8

@@ -3,14 +3,14 @@
 import numpy as np
 from sklearn.base import clone
 
-from edgeaffect.training.datasets.dataset import Dataset, Indices
-from edgeaffect.training.multichannel.positions import mirror_of
-from edgeaffect.training.multichannel.scalp import scalp_maps
-from edgeaffect.training.recipes.base import Rows, Section, Table
-from edgeaffect.training.recipes.stream.classifier import Floats
+from edgeaffect.training.datasets.dataset import Dataset
+from edgeaffect.training.method.recipe import Rows, Section, SectionTable
 from edgeaffect.training.recipes.wavelet_svm.plan import MeyerPlan
 from edgeaffect.training.recipes.wavelet_svm.poll import PairwisePoll
 from edgeaffect.training.recipes.wavelet_svm.statistics import STATISTICS
+from edgeaffect.training.report.scalp import scalp_maps
+from edgeaffect.training.signals.arrays import Floats, Indices
+from edgeaffect.training.signals.positions import mirror_of
 
 
 def poll_sections(
@@ -20,7 +20,7 @@ def poll_sections(
     pairs = [f"{classes[first]} / {classes[second]}" for first, second in poll.pairs_]
     if rows.settings:
         chosen = [(pair, _features(poll, at, 0)) for at, pair in enumerate(pairs)]
-        table = Table(("Pair", "Features, by weight"), chosen)
+        table = SectionTable(("Pair", "Features, by weight"), chosen)
         return [
             Section("Best features", "What PCA selected for each pair of classes.", table=table)
         ]
@@ -42,7 +42,7 @@ def poll_sections(
         Section(
             "Best channels and features",
             f"Channels above {poll.min_accuracy:.0%} vote on a pair, or else the best one does.",
-            table=Table(("Pair", "Channel", "Accuracy", "Features, by weight"), voters),
+            table=SectionTable(("Pair", "Channel", "Accuracy", "Features, by weight"), voters),
         ),
         *_flip_section(rows, dataset.labels[rows.trial], groups, poll, pairs, channels),
     ]
@@ -81,7 +81,7 @@ def _flip_section(
             "classes were mirror images, accuracy would fall to 0.5. It can also rise, because "
             "two electrodes differ whatever the class.",
             scalp_maps(_maps(pairs, channels, flipped), "Accuracy", centre=0.5),
-            Table(("Pair", "Mean accuracy of paired channels", "Flipped"), means),
+            SectionTable(("Pair", "Mean accuracy of paired channels", "Flipped"), means),
         )
     ]
 

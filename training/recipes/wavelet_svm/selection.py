@@ -8,7 +8,7 @@ from sklearn.base import BaseEstimator
 from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from edgeaffect.training.export.converters import Graph
+from edgeaffect.training.method.converters import GraphWriter
 
 
 class PcaLoadingSelector(SelectorMixin, BaseEstimator):
@@ -38,5 +38,5 @@ class PcaLoadingSelector(SelectorMixin, BaseEstimator):
         check_is_fitted(self)
         return np.isin(np.arange(self.n_features_in_), self.ranking_[: self.n_features])
 
-    def write_graph(self, graph: Graph, rows: str) -> str:
+    def write_graph(self, graph: GraphWriter, rows: str) -> str:
         return graph.apply("Gather", rows, self.get_support(indices=True), axis=1)

@@ -8,8 +8,8 @@ import pywt
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import fftconvolve, firwin
 
-from edgeaffect.training.recipes.stream.classifier import Floats
-from edgeaffect.training.recipes.stream.extraction import ChannelFeatures
+from edgeaffect.training.extraction.channel_transformer import ChannelFeatures
+from edgeaffect.training.signals.arrays import Floats
 
 STATISTICS = (
     "mean",

@@ -9,29 +9,29 @@ from matplotlib.figure import Figure
 
 from edgeaffect._atomic import replacing
 from edgeaffect.recordings import safe_cell
-from edgeaffect.training.multichannel.scalp import scalp_maps
-from edgeaffect.training.recipes.base import Section, Table
+from edgeaffect.training.method.recipe import Section, SectionTable
 from edgeaffect.training.recipes.koelstra.correlation.result import PAPER_THRESHOLD, Study
 from edgeaffect.training.recipes.koelstra.correlation.spectra import FREQUENCIES_HZ
+from edgeaffect.training.report.scalp import scalp_maps
 
 _BANDS_HZ = {"theta": (4, 8), "alpha": (8, 13), "beta": (13, 30), "gamma": (30, 41)}
 _LINES = 15
 
 
-def scales_table(study: Study) -> Table:
+def scales_table(study: Study) -> SectionTable:
     lines = [
         (*pair, f"{float(found.r):+.2f}", f"{float(found.p):.2g}")
         for pair, found in study.scales.items()
     ]
-    return Table(("Scale", "With", "Mean r", "p"), lines)
+    return SectionTable(("Scale", "With", "Mean r", "p"), lines)
 
 
-def findings_table(study: Study, scale: str, most: int) -> Table:
+def findings_table(study: Study, scale: str, most: int) -> SectionTable:
     lines = [
         (found.channel, found.frequency_hz, f"{found.r:+.2f}", f"{found.p:.2g}", f"{found.q:.2g}")
         for found in study.findings(scale)[:most]
     ]
-    return Table(("Electrode", "Hz", "Mean r", "p", "Adjusted p"), lines)
+    return SectionTable(("Electrode", "Hz", "Mean r", "p", "Adjusted p"), lines)
 
 
 def study_sections(study: Study) -> list[Section]:

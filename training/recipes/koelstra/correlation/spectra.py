@@ -7,9 +7,10 @@ from scipy import signal
 
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.multichannel.epochs import Epoch, Signals
-from edgeaffect.training.multichannel.eyes import cut_with_eog, remove_eyes
-from edgeaffect.training.multichannel.faults import UnusableEpochError
+from edgeaffect.training.extraction.epochs import Epoch
+from edgeaffect.training.extraction.eyes import cut_with_eog, remove_eyes
+from edgeaffect.training.signals.arrays import Floats
+from edgeaffect.training.signals.faults import UnusableEpochError
 
 FREQUENCIES_HZ = np.arange(2, 41)
 WINDOW_S = 1.0
@@ -25,12 +26,12 @@ def power_changes(
     last_s: float,
     baseline_s: float,
     eyes: str,
-) -> list[Signals | UnusableEpochError]:
+) -> list[Floats | UnusableEpochError]:
     """For each trial, electrodes by FREQUENCIES_HZ in µV²/Hz, or why it has none.
 
     No trial is held out in this study, so the eyes are fitted once for the whole recording.
     """
-    changes: dict[int, Signals | UnusableEpochError] = {}
+    changes: dict[int, Floats | UnusableEpochError] = {}
     epochs = {}
     for index, trial in enumerate(trials):
         try:
@@ -61,7 +62,7 @@ def _cut(
     return epoch.resampled(rate_hz).filtered(_HIGH_PASS_HZ, None).cropped(start_s, end_s)
 
 
-def _density(epoch: Epoch, start_s: float, stop_s: float) -> Signals:
+def _density(epoch: Epoch, start_s: float, stop_s: float) -> Floats:
     window = round(WINDOW_S * epoch.rate_hz)
     _, density = signal.welch(epoch.between(start_s, stop_s), epoch.rate_hz, "hamming", window)
     return np.asarray(density[:, FREQUENCIES_HZ])

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from edgeaffect.training.multichannel.epochs import Signals
+from edgeaffect.training.signals.arrays import Floats
 
 FEWEST_TRIALS = 5
 
@@ -16,16 +16,16 @@ FEWEST_TRIALS = 5
 class Correlation:
     """Arrays in the shape of one trial's measurements."""
 
-    r: Signals
+    r: Floats
     """The mean of the people's coefficients."""
-    p: Signals
+    p: Floats
     """Two-sided, for a correlation in the same direction across people."""
-    q: Signals
+    q: Floats
     """`p`, adjusted for the false discovery rate over the whole array."""
     people: int
 
 
-def correlate_people(people: Sequence[tuple[Signals, Signals]]) -> Correlation | None:
+def correlate_people(people: Sequence[tuple[Floats, Floats]]) -> Correlation | None:
     """Each person gives ratings, and measurements with a trial a row. NaN ratings are skipped.
 
     A person with too few rated trials, or one rating for all, is left out. None if all are.
@@ -51,12 +51,12 @@ def correlate_people(people: Sequence[tuple[Signals, Signals]]) -> Correlation |
     return Correlation(np.mean(coefficients, axis=0), p, q, len(coefficients))
 
 
-def _rarest_order(ratings: Signals) -> float:
+def _rarest_order(ratings: Floats) -> float:
     """The chance of a perfect match, which the t approximation would put at zero."""
     ties = np.unique(ratings, return_counts=True)[1]
     return max(1e-300, math.exp(sum(map(math.lgamma, ties + 1)) - math.lgamma(len(ratings) + 1)))
 
 
-def _unit_ranks(values: Signals) -> Signals:
+def _unit_ranks(values: Floats) -> Floats:
     ranks = stats.rankdata(values, axis=0) - (len(values) + 1) / 2
     return np.asarray(ranks / np.maximum(np.linalg.norm(ranks, axis=0), 1e-12))

@@ -8,11 +8,9 @@ import numpy as np
 
 from edgeaffect.errors import DatasetError, SettingsError
 from edgeaffect.training.datasets.dataset import Dataset, Progress, no_progress
-from edgeaffect.training.multichannel.epochs import Signals
-from edgeaffect.training.multichannel.eyes import eye_refusal
-from edgeaffect.training.multichannel.faults import UnusableEpochError
-from edgeaffect.training.multichannel.plan import describe_dead, often_dead
-from edgeaffect.training.multichannel.planned import chosen_eeg
+from edgeaffect.training.extraction.eyes import eye_refusal
+from edgeaffect.training.extraction.plan import describe_dead, often_dead
+from edgeaffect.training.extraction.planned import chosen_eeg
 from edgeaffect.training.recipes.koelstra.correlation.result import Study
 from edgeaffect.training.recipes.koelstra.correlation.spectra import (
     FREQUENCIES_HZ,
@@ -24,6 +22,8 @@ from edgeaffect.training.recipes.koelstra.correlation.statistics import (
     correlate_people,
 )
 from edgeaffect.training.recipes.koelstra.segments import declared_baseline_s
+from edgeaffect.training.signals.arrays import Floats
+from edgeaffect.training.signals.faults import UnusableEpochError
 
 _TRIALS_FOR_SOUND_P = 10
 
@@ -127,8 +127,8 @@ def _outcomes(
     baseline_s: float,
     eyes: str,
     progress: Progress,
-) -> list[Signals | UnusableEpochError]:
-    outcomes: dict[int, Signals | UnusableEpochError] = {}
+) -> list[Floats | UnusableEpochError]:
+    outcomes: dict[int, Floats | UnusableEpochError] = {}
     for recording, indices in dataset.recordings(progress):
         trials = [dataset.trials[index] for index in indices]
         if recording.rate_hz < 2 * FREQUENCIES_HZ[-1]:
@@ -146,10 +146,10 @@ def _outcomes(
 
 def _changes(
     dataset: Dataset,
-    outcomes: Sequence[Signals | UnusableEpochError],
+    outcomes: Sequence[Floats | UnusableEpochError],
     electrodes: int,
     notes: list[str],
-) -> Signals:
+) -> Floats:
     """Trials by electrodes by frequencies; NaN for a trial that cannot be used."""
     changes = np.full((len(outcomes), electrodes, len(FREQUENCIES_HZ)), np.nan)
     failures = []

@@ -13,10 +13,10 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from edgeaffect.errors import DatasetError
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.multichannel.epoch_transformer import EpochTransformer
-from edgeaffect.training.multichannel.epochs import Signals
+from edgeaffect.training.extraction.epoch_transformer import EpochTransformer
 from edgeaffect.training.recipes.koelstra.folded import SMALLEST_POWER
 from edgeaffect.training.recipes.koelstra.segments import EegPlan, segments_of
+from edgeaffect.training.signals.arrays import Floats
 
 # Directions weaker than this share of the strongest hold only float32 rounding.
 _EMPTY_DIRECTION = 1e-6
@@ -26,7 +26,7 @@ _NEGATIVE_ROUNDING = 1e-4
 class Covariances(EpochTransformer):
     """The upper triangle of each epoch's covariance between channels, row by row."""
 
-    def transform(self, X: Any) -> Signals:
+    def transform(self, X: Any) -> Floats:
         epochs = self._epochs(X)
         centred = epochs - epochs.mean(axis=2, keepdims=True)
         covariance = centred @ centred.transpose(0, 2, 1) / epochs.shape[2]
@@ -82,7 +82,7 @@ class SpatialPatterns(TransformerMixin, BaseEstimator):
         ).T
         return self
 
-    def transform(self, X: Any) -> Signals:
+    def transform(self, X: Any) -> Floats:
         check_is_fitted(self)
         x = validate_data(self, X, dtype=np.float64, reset=False)
         return np.asarray(np.log(np.maximum(x @ self.to_powers_, SMALLEST_POWER)))
@@ -100,7 +100,7 @@ class CspPlan(EegPlan):
         pairs = zip(*np.triu_indices(len(self.channels)), strict=True)
         return tuple(f"{self.channels[row]} x {self.channels[column]}" for row, column in pairs)
 
-    def measure(self, recording: Recording, trial: Trial) -> Signals:
+    def measure(self, recording: Recording, trial: Trial) -> Floats:
         segments = segments_of(trial, self.segment_s)
         epoch = self.prepared(recording, trial)
         return np.vstack([Covariances().transform([epoch.between(*part)]) for part in segments])

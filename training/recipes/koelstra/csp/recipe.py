@@ -7,13 +7,14 @@ import numpy as np
 
 from edgeaffect.errors import DatasetError, SettingsError
 from edgeaffect.recording import Recording
-from edgeaffect.training.datasets.dataset import Dataset, Indices
-from edgeaffect.training.multichannel.plan import Plan
-from edgeaffect.training.multichannel.planned import chosen_eeg
-from edgeaffect.training.recipes.base import Deployment, Estimator, Rows, Section, Table
+from edgeaffect.training.datasets.dataset import Dataset
+from edgeaffect.training.extraction.plan import RowPlan
+from edgeaffect.training.extraction.planned import chosen_eeg
+from edgeaffect.training.method.recipe import Deployment, Estimator, Rows, Section, SectionTable
 from edgeaffect.training.recipes.koelstra.base import EegSvm
 from edgeaffect.training.recipes.koelstra.csp.patterns import CspPlan, SpatialPatterns
 from edgeaffect.training.recipes.koelstra.folded import fold_powers
+from edgeaffect.training.signals.arrays import Indices
 
 
 @dataclass(frozen=True)
@@ -21,7 +22,7 @@ class CspSvm(EegSvm):
     """The log variance of common spatial patterns, with a linear SVM."""
 
     name: ClassVar[str] = "csp-svm"
-    plan_type: ClassVar[type[Plan]] = CspPlan
+    plan_type: ClassVar[type[RowPlan]] = CspPlan
     searched: ClassVar[str] = "component count"
 
     components: tuple[int, ...] = (4, 2)
@@ -55,7 +56,7 @@ class CspSvm(EegSvm):
     def sections(
         self, dataset: Dataset, rows: Rows, estimator: Estimator, groups: Indices, seed: int
     ) -> list[Section]:
-        from edgeaffect.training.multichannel.scalp import scalp_maps
+        from edgeaffect.training.report.scalp import scalp_maps
 
         channels, fitted = CspPlan.of(rows).channels, estimator.pipeline_["front"]
         labels, variances = dataset.labels[rows.trial], np.exp(fitted.transform(rows.x))
@@ -75,6 +76,6 @@ class CspSvm(EegSvm):
             "shared between the classes. A pattern at the forehead or the rim is likely to be "
             "eyes or muscle.",
             scalp_maps(maps, "Share of the peak", centre=0),
-            Table(("Component", "Strongest at", *classes), lines),
+            SectionTable(("Component", "Strongest at", *classes), lines),
         )
         return [*self.search_sections(estimator), patterns]

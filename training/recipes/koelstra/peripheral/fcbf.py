@@ -10,7 +10,7 @@ from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from edgeaffect.training.datasets.dataset import Indices
+from edgeaffect.training.signals.arrays import Floats, Indices
 
 
 class FastCorrelationFilter(SelectorMixin, BaseEstimator):
@@ -54,7 +54,7 @@ class FastCorrelationFilter(SelectorMixin, BaseEstimator):
         return tags
 
 
-def _symmetrical_uncertainty(one: Indices, columns: Indices) -> NDArray[np.float64]:
+def _symmetrical_uncertainty(one: Indices, columns: Indices) -> Floats:
     """Twice the mutual information of `one` and each column, over the sum of their entropies."""
     joint = np.zeros((columns.shape[1], one.max() + 1, columns.max(initial=0) + 1))
     np.add.at(joint, (np.arange(columns.shape[1]), one[:, np.newaxis], columns), 1)

@@ -9,12 +9,13 @@ import numpy as np
 from edgeaffect.errors import DatasetError
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.multichannel.epoch_transformer import EpochTransformer
-from edgeaffect.training.multichannel.epochs import Signals, cut_epoch, describe_stretch
-from edgeaffect.training.multichannel.faults import check_not_flat
-from edgeaffect.training.multichannel.plan import ChannelPlan
+from edgeaffect.training.extraction.epoch_transformer import EpochTransformer
+from edgeaffect.training.extraction.epochs import cut_epoch, describe_stretch
+from edgeaffect.training.extraction.plan import ChannelPlan
 from edgeaffect.training.recipes.koelstra.peripheral.measures import MEASURES, Segment
 from edgeaffect.training.recipes.koelstra.segments import segments_of
+from edgeaffect.training.signals.arrays import Floats
+from edgeaffect.training.signals.faults import check_not_flat
 
 _CONTEXT_S = 12.0
 _FLAT_S = 6.0
@@ -25,7 +26,7 @@ def _measure_names(kind: str) -> list[str]:
     return list(MEASURES[kind](Segment(np.zeros(8), _LOWEST_RATE_HZ, slice(0, 8))))
 
 
-def _row(samples: Signals, kinds: Sequence[str], rate_hz: float, part: slice) -> list[float]:
+def _row(samples: Floats, kinds: Sequence[str], rate_hz: float, part: slice) -> list[float]:
     return [
         value
         for kind, channel in zip(kinds, samples, strict=True)
@@ -43,7 +44,7 @@ class PeripheralFeatures(EpochTransformer):
         self.kinds = kinds
         self.rate_hz = rate_hz
 
-    def transform(self, X: Any) -> Signals:
+    def transform(self, X: Any) -> Floats:
         epochs = self._epochs(X)
         if len(self.kinds) != epochs.shape[1] or not set(self.kinds) <= set(MEASURES):
             raise ValueError(
@@ -75,7 +76,7 @@ class PeripheralPlan(ChannelPlan):
         sound = super().without(dead)
         return replace(sound, kinds=tuple(kind_of[name] for name in sound.channels))
 
-    def measure(self, recording: Recording, trial: Trial) -> Signals:
+    def measure(self, recording: Recording, trial: Trial) -> Floats:
         rate_hz, rows = recording.rate_hz, []
         if rate_hz < _LOWEST_RATE_HZ:
             raise DatasetError(

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
-from edgeaffect.training.multichannel.epochs import Signals, band_pass
+from edgeaffect.training.extraction.epochs import band_pass
 from edgeaffect.training.recipes.koelstra.peripheral import peaks
+from edgeaffect.training.signals.arrays import Floats
 
 Measures = dict[str, float]
 
@@ -22,12 +23,12 @@ _SILENT_POWER = 1e-24
 class Segment:
     """A stretch of one channel, inside the signal around it that filters and thresholds need."""
 
-    context: Signals
+    context: Floats
     rate_hz: float
     part: slice
 
     @property
-    def samples(self) -> Signals:
+    def samples(self) -> Floats:
         return self.context[self.part]
 
     @property
@@ -38,15 +39,15 @@ class Segment:
     def stop_s(self) -> float:
         return float(self.part.stop / self.rate_hz)
 
-    def filtered(self, low_hz: float | None, high_hz: float) -> Signals:
+    def filtered(self, low_hz: float | None, high_hz: float) -> Floats:
         level = self.context[0]
         return band_pass(self.context - level, self.rate_hz, low_hz, high_hz, order=2)[self.part]
 
-    def slope(self) -> Signals:
+    def slope(self) -> Floats:
         """Per second, below 2 Hz: above that a slow signal's derivative is only noise."""
         return np.diff(self.filtered(None, 2.0)) * self.rate_hz
 
-    def cycles(self, times_s: Signals) -> Signals:
+    def cycles(self, times_s: Floats) -> Floats:
         """The peaks that bound every cycle which overlaps the stretch."""
         first, last = np.searchsorted(times_s, (self.start_s, self.stop_s))
         return times_s[max(0, first - 1) : last + 1]
@@ -75,7 +76,7 @@ def _ecg(segment: Segment) -> Measures:
     return _heart(segment.cycles(peaks.ecg_beats(segment.context, segment.rate_hz)))
 
 
-def _heart(beats_s: Signals) -> Measures:
+def _heart(beats_s: Floats) -> Measures:
     intervals_s = np.diff(beats_s)
     per_minute = 60 / intervals_s
     change = np.diff(per_minute) / intervals_s[1:]
@@ -129,7 +130,7 @@ def _eyes(segment: Segment) -> Measures:
     }
 
 
-def _activity(segment: Segment, in_band: Signals) -> Measures:
+def _activity(segment: Segment, in_band: Floats) -> Measures:
     return {
         "log_energy": _log(_mean(in_band**2)),
         "mean": _mean(segment.samples),
@@ -143,7 +144,7 @@ def _slow_powers(segment: Segment, bands_hz: tuple[tuple[float, float], ...]) ->
 
 
 def _log_powers(
-    samples: Signals, rate_hz: float, bands_hz: Mapping[str, tuple[float, float]]
+    samples: Floats, rate_hz: float, bands_hz: Mapping[str, tuple[float, float]]
 ) -> Measures:
     points = max(len(samples), round(rate_hz / _BIN_HZ))
     frequencies, density = signal.periodogram(samples - samples[0], rate_hz, "hann", points)
@@ -155,15 +156,15 @@ def _log_powers(
     }
 
 
-def _per_minute(cycles_s: Signals) -> float:
+def _per_minute(cycles_s: Floats) -> float:
     return 60 / _mean(cycles_s) if len(cycles_s) else 0.0
 
 
-def _mean(values: Signals) -> float:
+def _mean(values: Floats) -> float:
     return float(values.mean()) if len(values) else 0.0
 
 
-def _std(values: Signals) -> float:
+def _std(values: Floats) -> float:
     return float(values.std()) if len(values) else 0.0
 
 

@@ -3,30 +3,31 @@
 import numpy as np
 from scipy import ndimage, signal, stats
 
-from edgeaffect.training.multichannel.epochs import Signals, band_pass
+from edgeaffect.training.extraction.epochs import band_pass
+from edgeaffect.training.signals.arrays import Floats
 
 # In robust standard deviations of the filtered EOG.
 _CLEAR_BLINK, _FAINT_BLINK = 5.0, 3.0
 
 
-def pulse_beats(pulse: Signals, rate_hz: float) -> Signals:
+def pulse_beats(pulse: Floats, rate_hz: float) -> Floats:
     wave = band_pass(pulse - pulse[0], rate_hz, 0.5, 5.0, order=2)
     return _prominent(wave, rate_hz, apart_s=0.3, share=0.35)
 
 
-def ecg_beats(ecg: Signals, rate_hz: float) -> Signals:
+def ecg_beats(ecg: Floats, rate_hz: float) -> Floats:
     # The QRS complex's envelope has one peak, whichever way round the leads are.
     power = band_pass(ecg - ecg[0], rate_hz, min(8.0, rate_hz / 4), 20.0, order=2) ** 2
     envelope = np.sqrt(ndimage.gaussian_filter1d(power, 0.03 * rate_hz))
     return _prominent(envelope, rate_hz, apart_s=0.3, share=0.45)
 
 
-def breaths(belt: Signals, rate_hz: float) -> Signals:
+def breaths(belt: Floats, rate_hz: float) -> Floats:
     wave = band_pass(belt - belt[0], rate_hz, 0.05, 1.0, order=2)
     return _prominent(wave, rate_hz, apart_s=1.5, share=0.3)
 
 
-def blinks(eog: Signals, rate_hz: float) -> Signals:
+def blinks(eog: Floats, rate_hz: float) -> Floats:
     wave = band_pass(eog - eog[0], rate_hz, 1.0, 10.0, order=2)
     if np.sum(wave**3) < 0:
         wave = -wave
@@ -38,7 +39,7 @@ def blinks(eog: Signals, rate_hz: float) -> Signals:
     return _between_samples(wave, peaks) / rate_hz
 
 
-def _prominent(wave: Signals, rate_hz: float, apart_s: float, share: float) -> Signals:
+def _prominent(wave: Floats, rate_hz: float, apart_s: float, share: float) -> Floats:
     """The peaks that stand out by at least `share` of what the clear ones do."""
     peaks, found = signal.find_peaks(wave, distance=max(1, apart_s * rate_hz), prominence=0)
     if len(peaks):
@@ -46,7 +47,7 @@ def _prominent(wave: Signals, rate_hz: float, apart_s: float, share: float) -> S
     return _between_samples(wave, peaks) / rate_hz
 
 
-def _between_samples(wave: Signals, peaks: Signals) -> Signals:
+def _between_samples(wave: Floats, peaks: Floats) -> Floats:
     """The top of a parabola through each peak: a sample is coarse beside heart rate variability."""
     before, top, after = (wave[peaks.astype(np.intp) + step] for step in (-1, 0, 1))
     return np.asarray(peaks + (after - before) / np.maximum(2 * (2 * top - before - after), 1e-300))

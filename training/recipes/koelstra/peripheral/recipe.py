@@ -10,15 +10,16 @@ from sklearn.preprocessing import MinMaxScaler
 
 from edgeaffect.errors import DatasetError, SettingsError
 from edgeaffect.recording import Recording
-from edgeaffect.training.datasets.dataset import Dataset, Indices
-from edgeaffect.training.multichannel.channels import kind_of, rows_of
-from edgeaffect.training.multichannel.plan import Plan
-from edgeaffect.training.recipes.base import Estimator, Rows, Section, Table
+from edgeaffect.training.datasets.dataset import Dataset
+from edgeaffect.training.extraction.plan import RowPlan
+from edgeaffect.training.method.recipe import Estimator, Rows, Section, SectionTable
 from edgeaffect.training.recipes.koelstra.base import SegmentSvm
 from edgeaffect.training.recipes.koelstra.peripheral.fcbf import FastCorrelationFilter
 from edgeaffect.training.recipes.koelstra.peripheral.features import PeripheralPlan
 from edgeaffect.training.recipes.koelstra.peripheral.measures import MEASURES
 from edgeaffect.training.recipes.koelstra.svm import SvmSearch
+from edgeaffect.training.signals.arrays import Indices
+from edgeaffect.training.signals.channels import kind_of, rows_of
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class PeripheralSvm(SegmentSvm):
     """Skin, heart, breath, temperature, muscles and eyes; a correlation filter; a linear SVM."""
 
     name: ClassVar[str] = "peripheral-svm"
-    plan_type: ClassVar[type[Plan]] = PeripheralPlan
+    plan_type: ClassVar[type[RowPlan]] = PeripheralPlan
     searched: ClassVar[str] = "features"
 
     sensors: tuple[str, ...] = ()
@@ -87,7 +88,7 @@ def filter_section(
         "Peripheral features kept",
         f"The fast correlation-based filter keeps {len(lines)} of {len(columns)} features on all "
         "trials. Relevance is the symmetrical uncertainty with the class, from 0 to 1.",
-        table=Table(("Feature", "Relevance", *medians), lines),
+        table=SectionTable(("Feature", "Relevance", *medians), lines),
     )
 
 

@@ -12,9 +12,9 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.multichannel.epoch_transformer import EpochTransformer
-from edgeaffect.training.multichannel.epochs import Signals
+from edgeaffect.training.extraction.epoch_transformer import EpochTransformer
 from edgeaffect.training.recipes.koelstra.segments import EegPlan, segments_of
+from edgeaffect.training.signals.arrays import Floats
 
 Band = tuple[float, float]
 
@@ -42,7 +42,7 @@ class BandPowers(EpochTransformer):
         self.rate_hz = rate_hz
         self.bands_hz = bands_hz
 
-    def transform(self, X: Any) -> Signals:
+    def transform(self, X: Any) -> Floats:
         epochs = self._epochs(X)
         window = min(epochs.shape[2], round(_WINDOW_S * self.rate_hz))
         frequencies, density = signal.welch(
@@ -84,18 +84,18 @@ class PairDifferences(TransformerMixin, BaseEstimator):
         self.mixing_ = vectors * np.sqrt(np.maximum(values, 0))[:, np.newaxis]
         return self
 
-    def transform(self, X: Any) -> Signals:
+    def transform(self, X: Any) -> Floats:
         check_is_fitted(self)
         x = validate_data(self, X, dtype=np.float64, reset=False)
         return np.asarray((self._runs(x) @ self.mixing_).transpose(1, 0, 2).reshape(x.shape))
 
-    def _runs(self, x: Signals) -> Signals:
+    def _runs(self, x: Floats) -> Floats:
         """Bands by rows by channels, centred."""
         runs = (x - self.centre_).reshape(len(x), -1, self.channels).transpose(1, 0, 2)
         return np.ascontiguousarray(runs)
 
 
-def _precision(variance: Signals) -> Signals:
+def _precision(variance: Floats) -> Floats:
     """A feature that does not vary gets no weight."""
     return (variance > _SMALLEST_VARIANCE) / np.maximum(variance, _SMALLEST_VARIANCE)
 
@@ -123,7 +123,7 @@ class PsdPlan(EegPlan):
         first = sum(counts[:place]) * len(self.channels)
         return slice(first, first + counts[place] * len(self.channels))
 
-    def measure(self, recording: Recording, trial: Trial) -> Signals:
+    def measure(self, recording: Recording, trial: Trial) -> Floats:
         segments = segments_of(trial, self.segment_s)
         cue_s = trial.stimulus_s - trial.onset_s
         start_s = min(0.0, cue_s - self.baseline_s) if self.baseline_s else 0.0

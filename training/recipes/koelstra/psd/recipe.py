@@ -9,10 +9,10 @@ from sklearn.compose import ColumnTransformer
 
 from edgeaffect.errors import DatasetError, SettingsError
 from edgeaffect.recording import Recording
-from edgeaffect.training.datasets.dataset import Dataset, Indices
-from edgeaffect.training.multichannel.plan import Plan
-from edgeaffect.training.multichannel.planned import chosen_eeg
-from edgeaffect.training.recipes.base import Estimator, Rows, Section
+from edgeaffect.training.datasets.dataset import Dataset
+from edgeaffect.training.extraction.plan import RowPlan
+from edgeaffect.training.extraction.planned import chosen_eeg
+from edgeaffect.training.method.recipe import Estimator, Rows, Section
 from edgeaffect.training.recipes.koelstra.base import EegSvm
 from edgeaffect.training.recipes.koelstra.psd.features import (
     PairDifferences,
@@ -20,6 +20,7 @@ from edgeaffect.training.recipes.koelstra.psd.features import (
     overlapping_bands,
 )
 from edgeaffect.training.recipes.koelstra.segments import SHORTEST_SEGMENT_S, declared_baseline_s
+from edgeaffect.training.signals.arrays import Indices
 
 _NARROWEST_HZ = 0.5
 
@@ -29,7 +30,7 @@ class PsdSvm(EegSvm):
     """Band powers and their differences between electrodes, with a linear SVM."""
 
     name: ClassVar[str] = "psd-svm"
-    plan_type: ClassVar[type[Plan]] = PsdPlan
+    plan_type: ClassVar[type[RowPlan]] = PsdPlan
     searched: ClassVar[str] = "bandwidth"
 
     widths_hz: tuple[float, ...] = (3.0, 1.0, 2.0, 4.0, 5.0, 10.0)
@@ -46,7 +47,7 @@ class PsdSvm(EegSvm):
         if self.baseline_s and not SHORTEST_SEGMENT_S <= self.baseline_s < math.inf:
             raise SettingsError(f"baseline_s must be 0, or {SHORTEST_SEGMENT_S:g} or more.")
 
-    def plan(self, dataset: Dataset, recording: Recording) -> Plan:
+    def plan(self, dataset: Dataset, recording: Recording) -> RowPlan:
         return self._psd_plan(dataset, recording)
 
     def _psd_plan(self, dataset: Dataset, recording: Recording) -> PsdPlan:

@@ -5,17 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from edgeaffect.training.multichannel.epochs import Signals
-from edgeaffect.training.multichannel.scalp import scalp_maps
-from edgeaffect.training.recipes.base import Section, Table
+from edgeaffect.training.method.recipe import Section, SectionTable
 from edgeaffect.training.recipes.koelstra.psd.features import Band
+from edgeaffect.training.report.scalp import scalp_maps
+from edgeaffect.training.signals.arrays import Floats
 
 _MAPS = 4
 _LINES = 10
 
 
 def contrast_sections(
-    powers: Signals, labels: Any, bands_hz: Sequence[Band], channels: Sequence[str]
+    powers: Floats, labels: Any, bands_hz: Sequence[Band], channels: Sequence[str]
 ) -> list[Section]:
     """`powers` is segments by bands by channels; `labels` names each segment's class."""
     classes = np.unique(labels).tolist()
@@ -38,7 +38,7 @@ def contrast_sections(
                 "The difference in mean log power, in standard deviations over all segments, in "
                 "the bands where it is largest. These are the largest of many, and no test.",
                 scalp_maps(maps, "Standard deviations", centre=0),
-                Table(("Electrode", "Band", "Difference"), lines),
+                SectionTable(("Electrode", "Band", "Difference"), lines),
             )
         )
     return sections

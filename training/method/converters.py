@@ -10,7 +10,7 @@ _CLASSIFIER_OPTIONS = {"zipmap": [True, False], "nocl": [False], "output_class_l
 
 
 @dataclass(frozen=True)
-class Graph:
+class GraphWriter:
     """Adds nodes to the graph that skl2onnx is building. A tensor is known by its name."""
 
     scope: Any
@@ -66,7 +66,7 @@ def _set_shapes(operator: Any) -> None:
 
 
 def _convert(scope: Any, operator: Any, container: Any) -> None:
-    graph = Graph(scope, container)
+    graph = GraphWriter(scope, container)
     result = operator.raw_operator.write_graph(graph, operator.inputs[0].full_name)
     *label, output = (each.full_name for each in operator.outputs)
     if label:

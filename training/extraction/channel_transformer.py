@@ -2,8 +2,8 @@
 
 from numpy.typing import ArrayLike
 
-from edgeaffect.training.multichannel.epoch_transformer import EpochTransformer
-from edgeaffect.training.recipes.stream.classifier import Floats
+from edgeaffect.training.extraction.epoch_transformer import EpochTransformer
+from edgeaffect.training.signals.arrays import Floats
 
 
 class ChannelFeatures(EpochTransformer):

@@ -7,11 +7,11 @@ import numpy as np
 
 from edgeaffect.features import FeatureTable, compute_features
 from edgeaffect.settings import Gate, Settings
-from edgeaffect.training.datasets.dataset import Dataset, Indices, Progress
+from edgeaffect.training.datasets.dataset import Dataset, Progress
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.recipes.base import Rows
-from edgeaffect.training.recipes.stream.classifier import Floats
-from edgeaffect.training.recipes.stream.spans import Channel, single_channels
+from edgeaffect.training.extraction.spans import Channel, single_channels
+from edgeaffect.training.method.recipe import Rows
+from edgeaffect.training.signals.arrays import Floats, Indices
 
 _QUIET_PERCENTILE = 25
 # A quiet window of the recording from which the default thresholds were taken.

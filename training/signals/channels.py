@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from edgeaffect.errors import DatasetError
 from edgeaffect.recording import Recording
-from edgeaffect.training.multichannel.positions import standard_name
+from edgeaffect.training.signals.positions import standard_name
 
 # The first pattern found in the lower-case name decides.
 _KINDS = {

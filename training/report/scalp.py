@@ -6,7 +6,7 @@ import mne
 import numpy as np
 from matplotlib.figure import Figure
 
-from edgeaffect.training.multichannel.positions import seen_from_above, standard_name
+from edgeaffect.training.signals.positions import seen_from_above, standard_name
 
 _FEWEST_ELECTRODES = 4
 _MOST_NAMED_ELECTRODES = 32

@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from sklearn.base import BaseEstimator, OneToOneFeatureMixin, TransformerMixin
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from edgeaffect.training.export.converters import Graph
-from edgeaffect.training.recipes.stream.classifier import Floats
+from edgeaffect.training.method.converters import GraphWriter
+from edgeaffect.training.signals.arrays import Floats
 
 _TINY = 1e-12
 
@@ -47,7 +47,7 @@ class LogScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
     def _logarithms(self, rows: Floats) -> Floats:
         return np.where(self.logged_, np.log(np.maximum(rows + self.shifts_, _TINY)), rows)
 
-    def write_graph(self, graph: Graph, rows: str) -> str:
+    def write_graph(self, graph: GraphWriter, rows: str) -> str:
         positive = graph.apply("Max", graph.apply("Add", rows, self.shifts_), [_TINY])
         logged = graph.apply("Mul", graph.apply("Log", positive), 1.0 * self.logged_)
         values = graph.apply("Add", logged, graph.apply("Mul", rows, 1.0 * ~self.logged_))

@@ -16,16 +16,11 @@ from sklearn.exceptions import ConvergenceWarning
 
 from edgeaffect.errors import DatasetError, SettingsError
 from edgeaffect.recording import Recording
-from edgeaffect.training.multichannel.channels import channels_of, rows_of
-from edgeaffect.training.multichannel.epochs import (
-    Epoch,
-    Signals,
-    band_pass,
-    cut_epoch,
-    describe_stretch,
-)
-from edgeaffect.training.multichannel.faults import check_not_flat
-from edgeaffect.training.multichannel.positions import standard_name
+from edgeaffect.training.extraction.epochs import Epoch, band_pass, cut_epoch, describe_stretch
+from edgeaffect.training.signals.arrays import Floats
+from edgeaffect.training.signals.channels import channels_of, rows_of
+from edgeaffect.training.signals.faults import check_not_flat
+from edgeaffect.training.signals.positions import standard_name
 
 EYE_METHODS = ("keep", "regress", "ica")
 
@@ -107,7 +102,7 @@ def remove_eyes(epochs: Sequence[Epoch], eeg: Sequence[str], method: str) -> lis
     ]
 
 
-def _by_regression(fitting: Signals, eeg: Sequence[str]) -> Signals:
+def _by_regression(fitting: Floats, eeg: Sequence[str]) -> Floats:
     cleaner = np.eye(len(eeg), len(fitting))
     # A dead or repeated EOG lead would make the regression singular.
     leads: list[int] = []
@@ -121,7 +116,7 @@ def _by_regression(fitting: Signals, eeg: Sequence[str]) -> Signals:
     return cleaner
 
 
-def _by_ica(fitting: Signals, eeg: Sequence[str]) -> Signals:
+def _by_ica(fitting: Floats, eeg: Sequence[str]) -> Floats:
     brain, cleaner = fitting[: len(eeg)], np.eye(len(eeg), len(fitting))
     witnesses = fitting[len(eeg) :] if len(fitting) > len(eeg) else fitting[_forehead(eeg)]
     witnesses = witnesses[witnesses.std(axis=1) > 1e-6]
@@ -154,6 +149,6 @@ def _forehead(eeg: Sequence[str]) -> list[int]:
     return [row for row, name in enumerate(eeg) if standard_name(name) in _FOREHEAD]
 
 
-def _as_raw(samples: Signals, eeg_count: int) -> Any:
+def _as_raw(samples: Floats, eeg_count: int) -> Any:
     kinds = ["eeg"] * eeg_count + ["eog"] * (len(samples) - eeg_count)
     return mne.io.RawArray(samples, mne.create_info(len(samples), _FITTING_RATE_HZ, kinds))

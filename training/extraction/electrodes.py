@@ -9,12 +9,12 @@ from edgeaffect.errors import DatasetError, EdgeAffectWarning, SettingsError
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.multichannel.channels import channels_of
-from edgeaffect.training.multichannel.eyes import cut_eeg
-from edgeaffect.training.multichannel.faults import UnusableEpochError
-from edgeaffect.training.multichannel.plan import ChannelPlan
-from edgeaffect.training.recipes.base import Effort, Recipe
-from edgeaffect.training.recipes.stream.classifier import Floats
+from edgeaffect.training.extraction.eyes import cut_eeg
+from edgeaffect.training.extraction.plan import ChannelPlan
+from edgeaffect.training.method.recipe import Effort, Recipe
+from edgeaffect.training.signals.arrays import Floats
+from edgeaffect.training.signals.channels import channels_of
+from edgeaffect.training.signals.faults import UnusableEpochError
 
 _FEWEST_SAMPLES = 16
 

@@ -21,7 +21,8 @@ from numpy.typing import NDArray
 
 from edgeaffect.errors import ModelError
 from edgeaffect.settings import Settings
-from edgeaffect.training.datasets.dataset import Dataset, Indices, Progress
+from edgeaffect.training.datasets.dataset import Dataset, Progress
+from edgeaffect.training.signals.arrays import Indices
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -82,7 +83,7 @@ class Deployment:
 
 
 @dataclass(frozen=True)
-class Table:
+class SectionTable:
     header: Sequence[str]
     rows: Sequence[Sequence[str | int | float]]
 
@@ -94,7 +95,7 @@ class Section:
     title: str
     text: str = ""
     figure: "Figure | None" = None
-    table: Table | None = None
+    table: SectionTable | None = None
 
 
 @dataclass(frozen=True)

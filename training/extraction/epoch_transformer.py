@@ -6,7 +6,7 @@ import numpy as np
 from sklearn.base import BaseEstimator, TransformerMixin
 from sklearn.utils.validation import validate_data
 
-from edgeaffect.training.multichannel.epochs import Signals
+from edgeaffect.training.signals.arrays import Floats
 
 
 class EpochTransformer(TransformerMixin, BaseEstimator):
@@ -16,8 +16,8 @@ class EpochTransformer(TransformerMixin, BaseEstimator):
         validate_data(self, X, allow_nd=True)
         return self
 
-    def _epochs(self, X: Any) -> Signals:
-        epochs: Signals = validate_data(self, X, allow_nd=True, dtype=np.float64, reset=False)
+    def _epochs(self, X: Any) -> Floats:
+        epochs: Floats = validate_data(self, X, allow_nd=True, dtype=np.float64, reset=False)
         return epochs[:, np.newaxis] if epochs.ndim == 2 else epochs
 
     def __sklearn_tags__(self) -> Any:

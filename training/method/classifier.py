@@ -8,9 +8,7 @@ from sklearn.base import BaseEstimator, ClassifierMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from edgeaffect.training.datasets.dataset import Indices
-
-Floats = NDArray[np.float64]
+from edgeaffect.training.signals.arrays import Floats, Indices
 
 
 def group_codes(groups: ArrayLike | None, n_rows: int) -> Indices:

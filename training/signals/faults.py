@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from edgeaffect.errors import DatasetError
 from edgeaffect.recording import Recording
 from edgeaffect.settings import Gate
-from edgeaffect.training.multichannel.channels import few_of
+from edgeaffect.training.signals.arrays import Floats
+from edgeaffect.training.signals.channels import few_of
 
 # A dropped packet or two moves neither a band's power nor a latency.
 _HARMLESS_LOSS = 0.01
@@ -46,7 +47,18 @@ def check_link(recording: Recording, first: int, last: int, where: str) -> None:
         raise UnusableEpochError(f"{where} is mostly without contact")
 
 
-def check_finite(samples: NDArray[np.float64], channels: Sequence[str], where: str) -> None:
+def unbroken_around(recording: Recording, first: int, last: int) -> range:
+    """The samples from the gap before `first` to the gap after `last`, or the recording's ends."""
+    return range(
+        max((gap.stop for gap in recording.gaps if gap.stop <= first), default=0),
+        min(
+            (gap.start for gap in recording.gaps if gap.start >= last),
+            default=recording.samples.shape[1],
+        ),
+    )
+
+
+def check_finite(samples: Floats, channels: Sequence[str], where: str) -> None:
     _blame(
         np.count_nonzero(~np.isfinite(samples), axis=1) > 0,
         channels,
@@ -54,9 +66,7 @@ def check_finite(samples: NDArray[np.float64], channels: Sequence[str], where: s
     )
 
 
-def check_not_flat(
-    samples: NDArray[np.float64], channels: Sequence[str], run: int, where: str
-) -> None:
+def check_not_flat(samples: Floats, channels: Sequence[str], run: int, where: str) -> None:
     """Refuse a channel that holds one value for `run` samples, or throughout."""
     steps = max(2, min(run, samples.shape[1])) - 1
     changes = np.cumsum(np.diff(samples, prepend=samples[:, :1]) != 0, axis=1)

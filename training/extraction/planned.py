@@ -9,23 +9,23 @@ from edgeaffect.errors import DatasetError
 from edgeaffect.model import ModelInfo
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.dataset import Dataset, Progress
-from edgeaffect.training.multichannel.channels import channels_of
-from edgeaffect.training.multichannel.eyes import with_eog
-from edgeaffect.training.multichannel.plan import (
-    Plan,
+from edgeaffect.training.extraction.eyes import with_eog
+from edgeaffect.training.extraction.plan import (
+    RowPlan,
     rows_to_answer,
     rows_to_train_on,
     stored_plan,
 )
-from edgeaffect.training.recipes.base import Recipe, Rows
+from edgeaffect.training.method.recipe import Recipe, Rows
+from edgeaffect.training.signals.channels import channels_of
 
 
 @dataclass(frozen=True)
 class PlannedRecipe(Recipe):
-    plan_type: ClassVar[type[Plan]]
+    plan_type: ClassVar[type[RowPlan]]
 
     @abstractmethod
-    def plan(self, dataset: Dataset, recording: Recording) -> Plan:
+    def plan(self, dataset: Dataset, recording: Recording) -> RowPlan:
         """Settle the options against the first recording, or raise `DatasetError` with why not."""
 
     def shortest_s(self, dataset: Dataset) -> float:

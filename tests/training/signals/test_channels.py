@@ -3,14 +3,14 @@ import pytest
 
 from edgeaffect.errors import DatasetError
 from edgeaffect.recording import Recording
-from edgeaffect.training.multichannel.channels import channels_of, kind_of, rows_of
-from edgeaffect.training.multichannel.positions import (
+from edgeaffect.training.report.scalp import scalp_maps
+from edgeaffect.training.signals.channels import channels_of, kind_of, rows_of
+from edgeaffect.training.signals.positions import (
     mirror_of,
     region_of,
     standard_name,
     template_head,
 )
-from edgeaffect.training.multichannel.scalp import scalp_maps
 
 
 def named(*channels):

@@ -7,10 +7,10 @@ from scipy import signal
 
 from edgeaffect.errors import DatasetError, EdgeAffectWarning
 from edgeaffect.recording import Gap, Recording
-from edgeaffect.training.multichannel.ensembles import average_trials
-from edgeaffect.training.multichannel.epochs import cut_epoch
-from edgeaffect.training.multichannel.eyes import cut_eeg
-from edgeaffect.training.multichannel.faults import UnusableEpochError
+from edgeaffect.training.datasets.ensembles import average_trials
+from edgeaffect.training.extraction.epochs import cut_epoch
+from edgeaffect.training.extraction.eyes import cut_eeg
+from edgeaffect.training.signals.faults import UnusableEpochError
 from support.laboratory import EEG, RATE_HZ, background, session
 
 

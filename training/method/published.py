@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from edgeaffect.training.datasets.dataset import Dataset, Indices
-from edgeaffect.training.recipes.base import Published, Rows
+from edgeaffect.training.datasets.dataset import Dataset
+from edgeaffect.training.method.recipe import Published, Rows
+from edgeaffect.training.signals.arrays import Indices
 
 
 def trial_means(rows: Rows) -> Rows:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from edgeaffect.settings import BAND_EDGES_HZ
-from edgeaffect.training.recipes.base import Recipe
+from edgeaffect.training.method.recipe import Recipe
 
 
 @dataclass(frozen=True)

@@ -13,9 +13,10 @@ from edgeaffect.prediction import possible_hops
 from edgeaffect.recording import Recording
 from edgeaffect.recordings import to_single_channel
 from edgeaffect.settings import Settings
-from edgeaffect.training.datasets.dataset import Dataset, Indices, Progress
+from edgeaffect.training.datasets.dataset import Dataset, Progress
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.recipes.base import Recipe, Rows
+from edgeaffect.training.method.recipe import Recipe, Rows
+from edgeaffect.training.signals.arrays import Indices
 
 Channel = tuple[Recording, Sequence[int]]
 """A single-channel recording, and the numbers of the trials in it."""

@@ -5,7 +5,7 @@ import warnings
 import numpy as np
 from sklearn.model_selection import StratifiedGroupKFold
 
-from edgeaffect.training.datasets.dataset import Indices
+from edgeaffect.training.signals.arrays import Indices
 
 
 def has_one_label_each(groups: Indices, labels: Indices) -> bool:

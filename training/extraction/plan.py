@@ -15,12 +15,12 @@ from edgeaffect.model import ModelInfo
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.dataset import Dataset, Progress
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.multichannel.channels import few_of
-from edgeaffect.training.multichannel.epochs import Signals
-from edgeaffect.training.multichannel.faults import UnusableEpochError
-from edgeaffect.training.recipes.base import Rows
+from edgeaffect.training.method.recipe import Rows
+from edgeaffect.training.signals.arrays import Floats
+from edgeaffect.training.signals.channels import few_of
+from edgeaffect.training.signals.faults import UnusableEpochError
 
-AnyPlan = TypeVar("AnyPlan", bound="Plan")
+AnyPlan = TypeVar("AnyPlan", bound="RowPlan")
 Outcome = NDArray[np.float32] | UnusableEpochError
 """A trial's rows, or why it has none."""
 
@@ -28,7 +28,7 @@ _DEAD_SHARE = 0.1
 
 
 @dataclass(frozen=True)
-class Plan(ABC):
+class RowPlan(ABC):
     """Channels, bands and times: all that turns one trial into rows."""
 
     @property
@@ -37,7 +37,7 @@ class Plan(ABC):
         """The features, in the order of `measure`'s columns."""
 
     @abstractmethod
-    def measure(self, recording: Recording, trial: Trial) -> Signals:
+    def measure(self, recording: Recording, trial: Trial) -> Floats:
         """Rows by features, or `UnusableEpochError`."""
 
     @abstractmethod
@@ -63,7 +63,7 @@ class Plan(ABC):
 
 
 @dataclass(frozen=True)
-class ChannelPlan(Plan):
+class ChannelPlan(RowPlan):
     channels: tuple[str, ...]
 
     def without(self, dead: Collection[str]) -> Self:
@@ -72,7 +72,7 @@ class ChannelPlan(Plan):
 
 
 def rows_to_train_on(
-    recipe: str, plan: Plan, dataset: Dataset, progress: Progress, shortest_s: float = 0.0
+    recipe: str, plan: RowPlan, dataset: Dataset, progress: Progress, shortest_s: float = 0.0
 ) -> Rows:
     """Follow the plan, less the channels that are often dead. Trials need `shortest_s`."""
     outcomes = _measure(plan, dataset, progress, shortest_s)
@@ -89,7 +89,7 @@ def rows_to_train_on(
     return replace(rows, extractor=plan.to_extractor() | {"shortest_s": shortest_s})
 
 
-def rows_to_answer(info: ModelInfo, plan: Plan, dataset: Dataset, progress: Progress) -> Rows:
+def rows_to_answer(info: ModelInfo, plan: RowPlan, dataset: Dataset, progress: Progress) -> Rows:
     """A finished model's inputs, by the plan that it stores."""
     column_of = {name: column for column, name in enumerate(plan.names)}
     if not column_of.keys() >= set(info.features):
@@ -117,7 +117,9 @@ def describe_dead(dead: Sequence[str]) -> str:
     return f"{few_of(dead)}: flat, or with missing samples, in over a tenth of the trials"
 
 
-def _measure(plan: Plan, dataset: Dataset, progress: Progress, shortest_s: float) -> list[Outcome]:
+def _measure(
+    plan: RowPlan, dataset: Dataset, progress: Progress, shortest_s: float
+) -> list[Outcome]:
     outcomes: dict[int, Outcome] = {}
     for recording, indices in dataset.recordings(progress):
         for index in indices:
@@ -132,7 +134,7 @@ def _measure(plan: Plan, dataset: Dataset, progress: Progress, shortest_s: float
 
 
 def _measure_trial(
-    plan: Plan, recording: Recording, trial: Trial, shortest_s: float
+    plan: RowPlan, recording: Recording, trial: Trial, shortest_s: float
 ) -> NDArray[np.float32]:
     if (duration_s := trial.duration_s or 0.0) < shortest_s:
         raise UnusableEpochError(f"it lasts {duration_s:g} s, under {shortest_s:g} s")
@@ -142,7 +144,7 @@ def _measure_trial(
     return values.astype(np.float32)
 
 
-def _as_rows(recipe: str, plan: Plan, dataset: Dataset, outcomes: Sequence[Outcome]) -> Rows:
+def _as_rows(recipe: str, plan: RowPlan, dataset: Dataset, outcomes: Sequence[Outcome]) -> Rows:
     failures = [
         f"{trial.where}: {outcome}"
         for trial, outcome in zip(dataset.trials, outcomes, strict=True)

@@ -12,9 +12,9 @@ from edgeaffect.errors import DatasetError, SettingsError
 from edgeaffect.recording import Gap, Recording
 from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.multichannel.channels import rows_of
-from edgeaffect.training.multichannel.epochs import unbroken_around
-from edgeaffect.training.multichannel.voltages import microvolt_factors
+from edgeaffect.training.signals.channels import rows_of
+from edgeaffect.training.signals.faults import unbroken_around
+from edgeaffect.training.signals.voltages import microvolt_factors
 
 _CONTEXT_S = 10.0
 """Kept on both sides of an average, for baselines and for filters to settle."""

@@ -7,27 +7,30 @@ from functools import lru_cache
 from typing import Self
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import signal
 
 from edgeaffect.recording import Recording
-from edgeaffect.training.multichannel.channels import rows_of
-from edgeaffect.training.multichannel.faults import UnusableEpochError, check_finite, check_link
-from edgeaffect.training.multichannel.voltages import microvolt_factors
-
-Signals = NDArray[np.float64]
+from edgeaffect.training.signals.arrays import Floats
+from edgeaffect.training.signals.channels import rows_of
+from edgeaffect.training.signals.faults import (
+    UnusableEpochError,
+    check_finite,
+    check_link,
+    unbroken_around,
+)
+from edgeaffect.training.signals.voltages import microvolt_factors
 
 
 @dataclass(frozen=True, eq=False)
 class Epoch:
     """Channels by time, with time counted from an onset. Voltages are in microvolts."""
 
-    samples: Signals
+    samples: Floats
     rate_hz: float
     channels: tuple[str, ...]
     start_s: float
 
-    def between(self, start_s: float, stop_s: float) -> Signals:
+    def between(self, start_s: float, stop_s: float) -> Floats:
         """The samples of a stretch; its length depends on its duration alone."""
         length = round((stop_s - start_s) * self.rate_hz)
         first = round((start_s - self.start_s) * self.rate_hz)
@@ -109,20 +112,9 @@ def describe_stretch(onset_s: float, start_s: float, stop_s: float) -> str:
     return f"{onset_s + start_s:g} to {onset_s + stop_s:g} s"
 
 
-def unbroken_around(recording: Recording, first: int, last: int) -> range:
-    """The samples from the gap before `first` to the gap after `last`, or the recording's ends."""
-    return range(
-        max((gap.stop for gap in recording.gaps if gap.stop <= first), default=0),
-        min(
-            (gap.start for gap in recording.gaps if gap.start >= last),
-            default=recording.samples.shape[1],
-        ),
-    )
-
-
 def band_pass(
-    samples: Signals, rate_hz: float, low_hz: float | None, high_hz: float | None, order: int = 4
-) -> Signals:
+    samples: Floats, rate_hz: float, low_hz: float | None, high_hz: float | None, order: int = 4
+) -> Floats:
     """A Butterworth filter run both ways. An edge of None, 0, or half the rate or more is open."""
     low_hz = low_hz or None
     high_hz = high_hz if high_hz and high_hz < rate_hz / 2 else None
@@ -130,7 +122,7 @@ def band_pass(
         return samples
     # Mirrored padding as long as the filter rings keeps the ends free of a step.
     ringing = round(3 * rate_hz / (low_hz or high_hz or 1.0))
-    filtered: Signals = signal.sosfiltfilt(
+    filtered: Floats = signal.sosfiltfilt(
         _butterworth(order, low_hz, high_hz, rate_hz),
         samples,
         padtype="even",
@@ -140,10 +132,8 @@ def band_pass(
 
 
 @lru_cache(maxsize=64)
-def _butterworth(
-    order: int, low_hz: float | None, high_hz: float | None, rate_hz: float
-) -> Signals:
+def _butterworth(order: int, low_hz: float | None, high_hz: float | None, rate_hz: float) -> Floats:
     kind = "lowpass" if low_hz is None else "highpass" if high_hz is None else "bandpass"
     edges = (low_hz, high_hz) if kind == "bandpass" else low_hz or high_hz
-    sections: Signals = signal.butter(order, edges, kind, fs=rate_hz, output="sos")
+    sections: Floats = signal.butter(order, edges, kind, fs=rate_hz, output="sos")
     return sections

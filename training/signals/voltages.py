@@ -3,11 +3,11 @@
 import warnings
 
 import numpy as np
-from numpy.typing import NDArray
 
 from edgeaffect.errors import EdgeAffectWarning
 from edgeaffect.recording import Recording
-from edgeaffect.training.multichannel.channels import kind_of
+from edgeaffect.training.signals.arrays import Floats
+from edgeaffect.training.signals.channels import kind_of
 from edgeaffect.units import COUNTS_PER_UNIT, MICROVOLTS_PER_COUNT
 
 # From one sample to the next, EEG moves by between about 0.5 and 100 microvolts.
@@ -15,7 +15,7 @@ _LARGEST_STEP_V = 2e-4
 _JUDGED_STEPS = 500
 
 
-def microvolt_factors(recording: Recording) -> NDArray[np.float64]:
+def microvolt_factors(recording: Recording) -> Floats:
     """A column with a factor for each channel. One in other units, or in none, gets 1.
 
     Electrodes without units share a factor: they are in volts if they are that small.
