@@ -4,10 +4,13 @@ NATIVE := setup.py $(shell find csrc edgeaffect -name '*.[ch]' -o -name '*.pyx' 
 C_WARNINGS := -std=c11 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wdouble-promotion -Werror
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
 
-.PHONY: demo test test-slow test-c test-arm test-oldest lint bench wheels demo-model
+.PHONY: demo app test test-slow test-c test-arm test-oldest lint bench wheels demo-model
 
 demo: .venv/has-base
 	$(BIN)/edgeaffect demo
+
+app: .venv/has-app
+	$(BIN)/edgeaffect app
 
 test: .venv/has-test
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m "not slow"

@@ -1,0 +1,23 @@
+"""Commands for the user to paste, quoted for the shell of this system."""
+
+import os
+import re
+import shlex
+import sys
+from collections.abc import Iterable
+
+# cmd.exe and PowerShell both pass these on as they are.
+_PLAIN_ON_WINDOWS = re.compile(r"[\w+=:./\\-]+")
+
+
+def command_line(words: Iterable[str | os.PathLike[str]]) -> str:
+    """Join `words` into one command. cmd.exe knows only double quotes."""
+    texts = [os.fspath(word) for word in words]
+    if sys.platform != "win32":
+        return shlex.join(texts)
+    return " ".join(text if _PLAIN_ON_WINDOWS.fullmatch(text) else _quoted(text) for text in texts)
+
+
+def _quoted(text: str) -> str:
+    # Windows programs read backslashes before a quote as escapes, so those are doubled.
+    return '"' + re.sub(r'(\\+)(?="|$)', r"\1\1", text).replace('"', '""') + '"'
