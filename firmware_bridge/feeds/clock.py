@@ -20,7 +20,7 @@ STALE_S = 5.0
 """Signal that is this late no longer describes the wearer."""
 
 
-class SampleClock:
+class ArrivalClock:
     """Says which sample is being measured now, although samples arrive late and in bursts.
 
     Recent arrivals give the true rate. Delays are never negative, so the line at that rate

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from edgeaffect.engine import Engine
 from edgeaffect.errors import LinkError
-from edgeaffect.firmware_bridge.feeds.clock import LossWatch, SampleClock
+from edgeaffect.firmware_bridge.feeds.clock import ArrivalClock, LossWatch
 from edgeaffect.firmware_bridge.feeds.dialer import Dialer
 from edgeaffect.firmware_bridge.links.base import Block, Link, Opener, Problem
 from edgeaffect.reading import Reading
@@ -32,7 +32,7 @@ class LiveFeed:
         on_status: Callable[[str], None],
         stall_s: float,
     ) -> None:
-        self.clock = SampleClock(engine.settings.rate_hz)
+        self.clock = ArrivalClock(engine.settings.rate_hz)
         self.disconnected_s = 0.0
         self.problem: Problem | None = None
         self._engine = engine

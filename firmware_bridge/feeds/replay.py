@@ -4,7 +4,7 @@ import time
 from collections import deque
 
 from edgeaffect.engine import Engine
-from edgeaffect.firmware_bridge.feeds.clock import SampleClock
+from edgeaffect.firmware_bridge.feeds.clock import ArrivalClock
 from edgeaffect.reading import Reading
 from edgeaffect.recording import Recording
 from edgeaffect.recordings.journal_writer import JournalWriter
@@ -18,7 +18,7 @@ class ReplayFeed:
     def __init__(
         self, engine: Engine, recording: Recording, journal: JournalWriter | None, realtime: bool
     ) -> None:
-        self.clock = SampleClock(recording.rate_hz)
+        self.clock = ArrivalClock(recording.rate_hz)
         self._readings = engine.replay(recording)
         self._recording = recording
         self._journal = journal

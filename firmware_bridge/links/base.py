@@ -1,5 +1,6 @@
 """What every link offers."""
 
+import re
 import select
 import time
 from abc import ABC, abstractmethod
@@ -10,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from edgeaffect.errors import LinkError
+from edgeaffect.errors import LinkError, SettingsError
 from edgeaffect.thinkgear import RATE_HZ, Decoder
 
 READ_LIMIT_BYTES = 1 << 16
@@ -31,6 +32,19 @@ class LinkOptions:
     rate_hz: float | None = None
     channel: str | None = None
     units: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.dongle is not None and not re.fullmatch(r"(?i)any|(0x)?[0-9a-f]{4}", self.dongle):
+            raise SettingsError(
+                f"dongle must be `any` or a headset's ID of four hex digits, not {self.dongle!r}."
+            )
+        if self.baud is not None and not 50 <= self.baud <= 4_000_000:
+            raise SettingsError(f"baud must be a rate such as 57600, not {self.baud}.")
+
+    @property
+    def headset_id(self) -> int | None:
+        """The ID in `dongle`, or None if any headset will do."""
+        return None if self.dongle is None or self.dongle.lower() == "any" else int(self.dongle, 16)
 
 
 @dataclass(frozen=True, eq=False)

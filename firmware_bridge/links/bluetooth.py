@@ -6,7 +6,7 @@ import socket
 import sys
 
 from edgeaffect.errors import LinkError, SettingsError
-from edgeaffect.firmware_bridge.links.base import WireLink
+from edgeaffect.firmware_bridge.links.base import LinkOptions, Opener, WireLink
 from edgeaffect.firmware_bridge.links.sockets import receive
 
 ADDRESS = re.compile(r"((?:[0-9A-Fa-f]{2}[:-]){5}[0-9A-Fa-f]{2})(?:/(\d{1,3}))?")
@@ -41,15 +41,16 @@ def serial_port_route(address: str = "ADDRESS", channel: int = 1) -> str:
     return "Pair the headset in the system's settings, and use the serial port that appears."
 
 
-def parse_address(found: re.Match[str]) -> tuple[str, int]:
-    """The address and channel in a match of `ADDRESS`, if this Python can reach them at all."""
-    address, channel = found[1].upper().replace("-", ":"), int(found[2] or 1)
+def opener(source: str, _options: LinkOptions) -> Opener:
+    """Read ADDRESS or ADDRESS/CHANNEL, and check that this Python can reach it at all."""
+    address, _, number = source.upper().replace("-", ":").partition("/")
+    channel = int(number or 1)
     if not 1 <= channel <= 30:
         raise SettingsError(f"An RFCOMM channel lies between 1 and 30, not {channel}.")
     if not has_bluetooth_sockets():
         route = serial_port_route(address, channel)
         raise LinkError(f"This Python was built without Bluetooth sockets. {route}")
-    return address, channel
+    return lambda: BluetoothLink(address, channel)
 
 
 def _rfcomm_socket() -> socket.socket:

@@ -4,16 +4,15 @@ import json
 import re
 import socket
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 from urllib.parse import urlsplit
 
 import numpy as np
 
 from edgeaffect.errors import LinkError, SettingsError
-from edgeaffect.firmware_bridge.links.base import Block, Link, Problem, drain
+from edgeaffect.firmware_bridge.links.base import Block, Link, LinkOptions, Opener, Problem, drain
 from edgeaffect.firmware_bridge.links.sockets import receive
-
-SCHEME = "thinkgear://"
 
 _REQUEST = b'{"enableRawOutput": true, "format": "Json"}'
 _LONGEST_LINE_BYTES = 4096
@@ -26,7 +25,14 @@ def parse_url(url: str) -> tuple[str, int]:
         host.encode("idna")
         return host, parts.port or 13854
     except ValueError as error:
-        raise SettingsError(f"Cannot read {url}: write it like {SCHEME}127.0.0.1:13854.") from error
+        raise SettingsError(
+            f"Cannot read {url}: write it like thinkgear://127.0.0.1:13854."
+        ) from error
+
+
+def opener(source: str, _options: LinkOptions) -> Opener:
+    """Read thinkgear://[HOST[:PORT]]."""
+    return partial(ConnectorLink, *parse_url(source))
 
 
 class ConnectorLink(Link):

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from edgeaffect.errors import EdgeAffectWarning, LinkError, SettingsError
-from edgeaffect.firmware_bridge.links.base import Block, Link, LinkOptions, Problem
+from edgeaffect.firmware_bridge.links.base import Block, Link, LinkOptions, Opener, Problem
+from edgeaffect.outputs.lsl import import_pylsl
 from edgeaffect.recordings import names
 from edgeaffect.units import counts_per
 
@@ -17,6 +18,12 @@ _BUFFER_S = 10
 _MOST_SAMPLES = 4096
 # Many outlets stamp each chunk as it arrives, so smaller steps are only jitter.
 _GAP_S = 0.25
+
+
+def opener(source: str, options: LinkOptions) -> Opener:
+    """Read lsl://[NAME]."""
+    pylsl = import_pylsl("An LSL source")
+    return lambda: LslLink(pylsl, source.partition("://")[2], options)
 
 
 class LslLink(Link):

@@ -5,7 +5,12 @@ import select
 import sys
 
 from edgeaffect.errors import SettingsError
-from edgeaffect.firmware_bridge.links.base import READ_LIMIT_BYTES, WireLink
+from edgeaffect.firmware_bridge.links.base import READ_LIMIT_BYTES, LinkOptions, Opener, WireLink
+
+
+def opener(_source: str, _options: LinkOptions) -> Opener:
+    """Standard input has no address to read."""
+    return StandardInputLink
 
 
 class StandardInputLink(WireLink):

@@ -1,6 +1,7 @@
 """Serial ports and pyserial URLs, with the RF dongle's handshake and the TGAM's raw switch."""
 
 import errno
+import importlib.util
 import itertools
 import os
 import re
@@ -13,7 +14,14 @@ from dataclasses import replace
 import serial
 
 from edgeaffect.errors import LinkError, SettingsError
-from edgeaffect.firmware_bridge.links.base import READ_LIMIT_BYTES, LinkOptions, Problem, WireLink
+from edgeaffect.firmware_bridge.links.base import (
+    READ_LIMIT_BYTES,
+    LinkOptions,
+    Opener,
+    Problem,
+    WireLink,
+)
+from edgeaffect.firmware_bridge.links.discovery import find_port
 from edgeaffect.thinkgear import Decoder
 
 if sys.platform == "win32":
@@ -40,16 +48,17 @@ _ADVICE = {
 }
 
 
-def dongle_command(dongle: str | None) -> bytes:
-    """The command that connects the dongle to "any" headset, or to one with this hex ID."""
-    if dongle is None or dongle.lower() == "any":
-        return _CONNECT_TO_ANY
-    found = re.fullmatch(r"(?:0x)?([0-9a-f]{4})", dongle.lower())
-    if not found:
+def opener(source: str | None, options: LinkOptions) -> Opener:
+    """Read a port's name or a pyserial URL. With none, each attempt looks for a likely port."""
+    if source is not None and not source.strip():
+        raise SettingsError("The source is empty. Give a port, a Bluetooth address or a file.")
+    url = re.match(r"(\w+)://", source or "")
+    if url and not importlib.util.find_spec(f"serial.urlhandler.protocol_{url[1].lower()}"):
         raise SettingsError(
-            f"dongle must be `any` or a headset's ID of four hex digits, not {dongle!r}."
+            f"Unknown kind of source {url[0]}. Use thinkgear://, lsl://, "
+            "or a pyserial URL such as socket://HOST:PORT."
         )
-    return _CONNECT_BY_ID + bytes.fromhex(found[1])
+    return lambda: SerialLink(source or find_port(), options)
 
 
 class SerialLink(WireLink):
@@ -126,7 +135,8 @@ class SerialLink(WireLink):
 
     def _ask_dongle(self) -> None:
         self._asked_dongle_at = time.monotonic()
-        self._write(dongle_command(self._options.dongle))
+        wanted = self._options.headset_id
+        self._write(_CONNECT_TO_ANY if wanted is None else _CONNECT_BY_ID + wanted.to_bytes(2))
 
     def _write(self, command: bytes) -> None:
         with self._failing_as(f"Cannot write to {self.name}"):
