@@ -1,5 +1,6 @@
 """From headset bytes, or any sensor's samples, to readings."""
 
+import math
 import os
 from collections.abc import Iterator
 from dataclasses import replace
@@ -43,6 +44,7 @@ class Engine:
         min_confidence: float = 0.0,
         backend: str = "auto",
         simulated: bool = False,
+        allow_unfamiliar: bool = False,
     ) -> None:
         if not 0 <= min_confidence <= 1:
             raise SettingsError(f"min_confidence must lie from 0 to 1, not {min_confidence!r}.")
@@ -50,6 +52,8 @@ class Engine:
         self._min_confidence = min_confidence
         self._backend = backend
         self._simulated = simulated
+        self._allow_unfamiliar = allow_unfamiliar
+        self._clock_origin: float | None = None  # Unix seconds at which `t` would be 0.
         self._decoder = _core.Decoder()
 
         loaded = None if model is None else self._load(model)
@@ -117,13 +121,34 @@ class Engine:
             else:
                 replay.apply_mark(self._stream, piece)
 
-    def report_contact(self, poor_signal: int) -> None:
-        """Judge the second just pushed: 0 is clean, 200 is off the head."""
-        replay.apply_mark(self._stream, int(poor_signal))
+    def report_contact(
+        self, poor_signal: int, attention: int | None = None, meditation: int | None = None
+    ) -> None:
+        """Pass on a headset's report on the second just pushed.
+
+        `poor_signal` is 0 when clean and 200 off the head. `attention` and `meditation` are the
+        headset's own values, 1 to 100; anything else counts as missing.
+        """
+        values = (poor_signal, attention or 0, meditation or 0)
+        self._stream.contact(*(max(0, min(int(value), 255)) for value in values))
+
+    def set_clock(self, unix_s: float | None, sample: int | None = None) -> None:
+        """Say that `sample` samples (by default, `samples_seen`) had been measured by `unix_s`.
+
+        Later readings count their `time` from there at the nominal rate. A sensor's clock drifts
+        and samples get lost, so call this again now and then. None, or `disconnect`, forgets the
+        clock. Raises `SettingsError` if `unix_s` is not finite.
+        """
+        if unix_s is not None and not math.isfinite(unix_s):
+            raise SettingsError(f"The clock must be in Unix seconds, not {unix_s!r}.")
+        t = (self.samples_seen if sample is None else sample) / self._settings.rate_hz
+        self._clock_origin = None if unix_s is None else float(unix_s - t)
 
     def mark_gap(self, missing: int = 0, reach: int = 0) -> None:
         """Say that samples were lost here, or somewhere among the latest `reach`."""
         replay.apply_mark(self._stream, Gap(0, reach, missing))
+        if self._clock_origin is not None:
+            self._clock_origin += max(missing, 0) / self._settings.rate_hz
 
     def disconnect(self) -> Reading:
         """Forget the signal, so that no later label rests on it; returns the reading to show."""
@@ -131,7 +156,9 @@ class Engine:
         self._stream.restart()
         self._maker.forget()
         t = self.samples_seen / self._settings.rate_hz
-        return Reading(t, "disconnected", simulated=self._is_simulated())
+        self._clock_origin = None
+        withheld = None if self._model is None else "too_little_signal"
+        return Reading(t, "disconnected", simulated=self._is_simulated(), withheld=withheld)
 
     def set_model(self, model: ModelSource) -> None:
         """Change to another model of the same rate. If it is refused, the old one stays."""
@@ -166,7 +193,7 @@ class Engine:
         return self._simulated or by_model or self._decoder.simulated
 
     def _readings(self, hops: _core.Hops) -> list[Reading]:
-        return self._maker.make(hops, self._run_model, self._is_simulated())
+        return self._maker.make(hops, self._run_model, self._is_simulated(), self._clock_origin)
 
 
 def summary_columns(info: ModelInfo) -> list[int]:

@@ -19,6 +19,8 @@ STATES = (
     "gap",
     "disconnected",
 )
+# In the order of the core's ea_withheld.
+WITHHELD = ("too_little_signal", "unfamiliar", "low_confidence")
 
 
 @dataclass(frozen=True)
@@ -47,6 +49,20 @@ class Reading:
         default_factory=lambda: np.empty(0, np.float32), repr=False, compare=False
     )
     """This hop's raw samples, in counts."""
+    withheld: str | None = None
+    """Why a model gives no label: one of `WITHHELD`. None with a label, and with no model."""
+    attention: int | None = None
+    """The headset's own, undocumented value, 1 to 100. None off the head, and when stale."""
+    meditation: int | None = None
+    """The headset's other value, likewise."""
+    alpha_index: float | None = None
+    """How far alpha stands out over the span, 0 to 1. None until the span has enough signal."""
+    blink_strengths: tuple[float, ...] = ()
+    """The size of each of `blinks`, in counts."""
+    gestures: tuple[str, ...] = ()
+    """The gestures completed during this hop. So far there is one, "double_blink"."""
+    time: float | None = None
+    """Unix seconds of the hop's last sample, where a clock is known."""
 
     @property
     def confidence(self) -> float | None:
@@ -69,4 +85,11 @@ class Reading:
             "mains_hz": self.mains_hz,
             "simulated": self.simulated,
             "features": self.features,
+            "withheld": self.withheld,
+            "attention": self.attention,
+            "meditation": self.meditation,
+            "alpha_index": self.alpha_index,
+            "blink_strengths": list(self.blink_strengths),
+            "gestures": list(self.gestures),
+            "time": self.time,
         }

@@ -37,6 +37,7 @@ static void take_level(ea_blink *blink, float level, uint64_t now)
         while (levels[age] != highest)
             age++;
         uint32_t steps_ago = age + 1 + EA_BLINK_SMOOTHED_STEPS / 2;
+        blink->strengths[blink->count % EA_BLINK_MEMORY] = highest - lowest;
         blink->peaks[blink->count++ % EA_BLINK_MEMORY] = now - steps_ago * blink->step_samples;
         blink->falling = true;
     }

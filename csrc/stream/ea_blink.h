@@ -26,6 +26,8 @@ typedef struct {
     float levels[EA_BLINK_FALL_STEPS]; /* newest first */
     uint64_t count;
     uint64_t peaks[EA_BLINK_MEMORY]; /* sample indices; blink i is at i % EA_BLINK_MEMORY */
+    float strengths[EA_BLINK_MEMORY]; /* in counts, placed as the peaks are */
+    uint64_t doubles;                 /* double blinks so far */
 } ea_blink;
 
 void ea_blink_init(ea_blink *blink, float rate_hz, float least_fall);

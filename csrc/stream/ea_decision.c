@@ -1,6 +1,7 @@
 #include "ea_decision.h"
 
 #include <math.h>
+#include <stdbool.h>
 #include <string.h>
 
 #define CLEAR_LEAD 0.2f
@@ -9,7 +10,7 @@ void ea_decision_init(ea_decision *decision, size_t classes, float hop_s, float 
                       float min_confidence, float *memory)
 {
     *decision = (ea_decision){.classes = classes, .min_confidence = min_confidence, .weight = 1};
-    decision->leader = EA_NO_LABEL;
+    ea_decision_withhold(decision, EA_WITHHELD_TOO_LITTLE_SIGNAL);
     decision->probabilities = memory;
     decision->average = memory + classes;
     if (smoothing_s > 0) {
@@ -22,11 +23,11 @@ int ea_decision_update(ea_decision *decision, const float *probabilities)
 {
     size_t classes = decision->classes, best = 0;
     float *average = decision->average;
-    for (size_t i = 0; probabilities && i < classes; i++)
-        if (!isfinite(probabilities[i]))
-            probabilities = NULL;
     if (!probabilities)
-        return decision->leader = EA_NO_LABEL;
+        return ea_decision_withhold(decision, EA_WITHHELD_TOO_LITTLE_SIGNAL);
+    for (size_t i = 0; i < classes; i++)
+        if (!isfinite(probabilities[i])) /* the inputs took the model out of its range */
+            return ea_decision_withhold(decision, EA_WITHHELD_UNFAMILIAR);
 
     int leader = decision->leader;
     for (size_t i = 0; i < classes; i++) {
@@ -43,5 +44,19 @@ int ea_decision_update(ea_decision *decision, const float *probabilities)
         decision->leader = leader = (int)best;
         memcpy(decision->probabilities, average, classes * sizeof(float));
     }
-    return decision->probabilities[leader] >= decision->min_confidence ? leader : EA_NO_LABEL;
+    bool confident = decision->probabilities[leader] >= decision->min_confidence;
+    decision->withheld = confident ? EA_WITHHELD_NONE : EA_WITHHELD_LOW_CONFIDENCE;
+    return confident ? leader : EA_NO_LABEL;
+}
+
+int ea_decision_withhold(ea_decision *decision, ea_withheld reason)
+{
+    decision->withheld = reason;
+    return decision->leader = EA_NO_LABEL;
+}
+
+const char *ea_withheld_name(ea_withheld reason)
+{
+    static const char *const names[] = {"", "too_little_signal", "unfamiliar", "low_confidence"};
+    return (unsigned)reason <= EA_WITHHELD_LOW_CONFIDENCE ? names[reason] : "";
 }

@@ -6,6 +6,7 @@
 #define MAX_SPAN_WINDOWS 4096u
 #define MAX_COUNTS 1e7f /* over two volts; the bound keeps every feature finite */
 #define FEED_SAMPLES 64u
+#define ESENSE_FRESH_S 2.5f /* reports come once a second, and one may be lost */
 
 static ea_status lay_out(ea_stream *stream, const ea_settings *settings, ea_path path,
                          ea_arena *arena)
@@ -123,10 +124,16 @@ static void end_hop(ea_stream *stream)
     stream->hop = (ea_hop){.complete = true, .state = stream->waiting_state};
     stream->hop.samples = stream->raw + settings->window - settings->hop;
     stream->hop.new_blinks = new_blinks < EA_BLINK_MEMORY ? (uint32_t)new_blinks : EA_BLINK_MEMORY;
+    stream->hop.gestures = stream->blink.doubles > stream->doubles_reported ? EA_GESTURE_DOUBLE_BLINK : 0;
+    stream->doubles_reported = stream->blink.doubles;
+    if (stream->samples_seen <= stream->esense_until && !off_head(stream)) {
+        stream->hop.attention = stream->attention;
+        stream->hop.meditation = stream->meditation;
+    }
     ea_span_advance(&stream->span);
     if (off_head(stream)) {
         stream->hop.state = EA_STATE_NO_CONTACT;
-        stream->hop.new_blinks = 0;
+        stream->hop.new_blinks = stream->hop.gestures = 0;
     } else if (stream->unbroken == settings->window) {
         analyse_window(stream);
     }
@@ -195,10 +202,12 @@ size_t ea_stream_feed(ea_stream *stream, ea_thinkgear *decoder, const uint8_t *b
         for (size_t i = 0; i < step.samples; i++)
             x[i] = counts[i];
         admit(stream, x, step.samples, true);
-        if (step.event == EA_THINKGEAR_SUMMARY)
+        if (step.event == EA_THINKGEAR_SUMMARY) {
             ea_stream_contact(stream, decoder->summary.poor_signal);
-        else if (step.event == EA_THINKGEAR_GAP)
+            ea_stream_esense(stream, decoder->summary.attention, decoder->summary.meditation);
+        } else if (step.event == EA_THINKGEAR_GAP) {
             ea_stream_gap(stream, decoder->gap.reach, decoder->gap.missing);
+        }
     } while (!stream->hop.complete && step.event != EA_THINKGEAR_NEEDS_BYTES);
     return used;
 }
@@ -206,10 +215,18 @@ size_t ea_stream_feed(ea_stream *stream, ea_thinkgear *decoder, const uint8_t *b
 void ea_stream_contact(ea_stream *stream, unsigned poor_signal)
 {
     stream->poor_signal = poor_signal < 255 ? (int)poor_signal : 255;
+    stream->esense_until = 0;
     if (off_head(stream)) {
         ea_span_discard(&stream->span, stream->span.windows);
         break_signal(stream, EA_STATE_WARMING_UP);
     }
+}
+
+void ea_stream_esense(ea_stream *stream, unsigned attention, unsigned meditation)
+{
+    stream->attention = attention <= 100 ? (uint8_t)attention : 0;
+    stream->meditation = meditation <= 100 ? (uint8_t)meditation : 0;
+    stream->esense_until = stream->samples_seen + (uint32_t)(ESENSE_FRESH_S * stream->settings.rate_hz);
 }
 
 void ea_stream_gap(ea_stream *stream, size_t reach, size_t missing)
@@ -224,6 +241,7 @@ void ea_stream_gap(ea_stream *stream, size_t reach, size_t missing)
 void ea_stream_restart(ea_stream *stream)
 {
     stream->poor_signal = -1;
+    stream->esense_until = 0;
     ea_span_discard(&stream->span, stream->span.windows);
     break_signal(stream, EA_STATE_WARMING_UP);
 }
@@ -233,4 +251,14 @@ const float *ea_stream_summary(ea_stream *stream)
     if (!stream->hop.ready || !ea_span_usable(&stream->span))
         return NULL;
     return ea_span_summarise(&stream->span, stream->scratch);
+}
+
+float ea_stream_alpha_index(ea_stream *stream)
+{
+    const float *summary = ea_stream_summary(stream);
+    if (!summary)
+        return NAN;
+    const float *median = summary + EA_SPAN_P50 * stream->features.count;
+    return median[EA_F_ALPHA] / (median[EA_F_THETA] + median[EA_F_ALPHA] + median[EA_F_BETA] +
+                                 median[EA_F_GAMMA] + 1e-6f);
 }

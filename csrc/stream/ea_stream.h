@@ -17,6 +17,9 @@
 #include "ea_gate.h"
 #include "ea_span.h"
 
+/* Bits of ea_hop.gestures. */
+#define EA_GESTURE_DOUBLE_BLINK 1u
+
 /* What the last call ended with. The pointers last until the next call. */
 typedef struct {
     bool complete; /* a hop has just ended; the rest means nothing otherwise */
@@ -25,6 +28,8 @@ typedef struct {
     uint32_t new_blinks;   /* the latest entries of blink.peaks */
     const float *samples;  /* settings.hop of them */
     const float *features; /* features.count of them; NULL without a whole window on the head */
+    uint8_t attention, meditation; /* the headset's own, 1 to 100; 0 off the head, or stale */
+    uint32_t gestures;             /* EA_GESTURE_ bits */
 } ea_hop;
 
 typedef struct {
@@ -43,6 +48,9 @@ typedef struct {
     size_t unbroken; /* latest samples with no gap among them, a window at most */
     ea_state waiting_state;
     uint64_t blinks_reported, next_mains_look;
+    uint64_t doubles_reported;
+    uint8_t attention, meditation; /* the last report */
+    uint64_t esense_until;         /* the sample index after which that report is stale */
 } ea_stream;
 
 /* The bytes of memory that ea_stream_init needs, or 0 for bad settings or a missing path.
@@ -62,6 +70,10 @@ size_t ea_stream_feed(ea_stream *stream, ea_thinkgear *decoder, const uint8_t *b
 /* The headset's verdict on the second that has just passed. */
 void ea_stream_contact(ea_stream *stream, unsigned poor_signal);
 
+/* The headset's own attention and meditation ("eSense"), 1 to 100; any other value is missing.
+ * Call after ea_stream_contact, which forgets the previous ones. */
+void ea_stream_esense(ea_stream *stream, unsigned attention, unsigned meditation);
+
 /* About `missing` samples were lost somewhere among the latest `reach`. */
 void ea_stream_gap(ea_stream *stream, size_t reach, size_t missing);
 
@@ -70,5 +82,22 @@ void ea_stream_restart(ea_stream *stream);
 
 /* The span.count summary values, or NULL unless hop.ready. */
 const float *ea_stream_summary(ea_stream *stream);
+
+/* How far alpha stands out over the span, from 0 to 1; NaN unless hop.ready. */
+float ea_stream_alpha_index(ea_stream *stream);
+
+/* Of the hop's blink number `which`, below hop.new_blinks: the sample index of its peak, */
+static inline uint64_t ea_stream_blink_peak(const ea_stream *stream, uint32_t which)
+{
+    const ea_blink *blink = &stream->blink;
+    return blink->peaks[(blink->count - stream->hop.new_blinks + which) % EA_BLINK_MEMORY];
+}
+
+/* and its strength in counts. */
+static inline float ea_stream_blink_strength(const ea_stream *stream, uint32_t which)
+{
+    const ea_blink *blink = &stream->blink;
+    return blink->strengths[(blink->count - stream->hop.new_blinks + which) % EA_BLINK_MEMORY];
+}
 
 #endif

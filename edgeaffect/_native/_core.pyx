@@ -4,7 +4,7 @@
 
 cimport cython
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
-from libc.math cimport NAN
+from libc.math cimport NAN, isnan
 from libc.stdlib cimport free, malloc
 from libc.string cimport memcpy
 
@@ -21,6 +21,8 @@ from edgeaffect.errors import ModelError, SettingsError
 
 cdef object Reading = _reading.Reading
 cdef tuple STATES = _reading.STATES
+cdef tuple WITHHELD = (None, *_reading.WITHHELD)
+cdef tuple DOUBLE_BLINK = ("double_blink",)
 
 include "memory.pxi"
 include "kernels.pxi"

@@ -85,10 +85,7 @@ cdef extern from "stream/ea_stream.h" nogil:
     ea_thinkgear_step ea_thinkgear_decode(ea_thinkgear *, const uint8_t *, size_t, int16_t *, size_t)
     void ea_thinkgear_restart(ea_thinkgear *)
 
-    enum: EA_BLINK_MEMORY
-    ctypedef struct ea_blink:
-        uint64_t count
-        uint64_t peaks[16]
+    enum: EA_GESTURE_DOUBLE_BLINK
     ctypedef struct ea_mains:
         int found_hz
     ctypedef struct ea_span:
@@ -99,6 +96,8 @@ cdef extern from "stream/ea_stream.h" nogil:
         uint32_t new_blinks
         const float *samples
         const float *features
+        uint8_t attention, meditation
+        uint32_t gestures
     ctypedef struct ea_stream:
         ea_settings settings
         ea_hop hop
@@ -106,26 +105,33 @@ cdef extern from "stream/ea_stream.h" nogil:
         int poor_signal
         ea_features features
         ea_mains mains
-        ea_blink blink
         ea_span span
     size_t ea_stream_size(const ea_settings *, ea_path)
     ea_status ea_stream_init(ea_stream *, const ea_settings *, ea_path, void *, size_t)
     size_t ea_stream_push(ea_stream *, const float *, size_t)
     size_t ea_stream_feed(ea_stream *, ea_thinkgear *, const uint8_t *, size_t)
     void ea_stream_contact(ea_stream *, unsigned)
+    void ea_stream_esense(ea_stream *, unsigned, unsigned)
     void ea_stream_gap(ea_stream *, size_t, size_t)
     void ea_stream_restart(ea_stream *)
     const float *ea_stream_summary(ea_stream *)
+    float ea_stream_alpha_index(ea_stream *)
+    uint64_t ea_stream_blink_peak(const ea_stream *, uint32_t)
+    float ea_stream_blink_strength(const ea_stream *, uint32_t)
 
 cdef extern from "stream/ea_decision.h" nogil:
     enum: EA_NO_LABEL
+    ctypedef enum ea_withheld:
+        EA_WITHHELD_TOO_LITTLE_SIGNAL, EA_WITHHELD_UNFAMILIAR
     ctypedef struct ea_decision:
+        ea_withheld withheld
         size_t classes
         int leader
         float *probabilities
     size_t EA_DECISION_FLOATS(size_t)
     void ea_decision_init(ea_decision *, size_t, float, float, float, float *)
     int ea_decision_update(ea_decision *, const float *)
+    int ea_decision_withhold(ea_decision *, ea_withheld)
 
 cdef extern from "stream/ea_batch.h" nogil:
     size_t ea_batch_windows(const ea_features *)

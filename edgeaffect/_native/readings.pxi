@@ -31,9 +31,9 @@ cdef class ReadingMaker:
         free(self.memory)
 
     def forget(self):
-        ea_decision_update(&self.decision, NULL)
+        ea_decision_withhold(&self.decision, EA_WITHHELD_TOO_LITTLE_SIGNAL)
 
-    def make(self, Hops hops not None, run_model, simulated):
+    def make(self, Hops hops not None, run_model, simulated, clock_origin):
         cdef const float *outputs = NULL
         cdef size_t i
         cdef int label
@@ -55,10 +55,10 @@ cdef class ReadingMaker:
                 outputs += self.decision.classes
             else:
                 label = ea_decision_update(&self.decision, NULL)
-            readings.append(self.reading(hops, i, label, simulated))
+            readings.append(self.reading(hops, i, label, simulated, clock_origin))
         return readings
 
-    cdef object reading(self, Hops hops, size_t hop, int label, simulated):
+    cdef object reading(self, Hops hops, size_t hop, int label, simulated, clock_origin):
         cdef HopFacts *facts = hops.facts + hop
         cdef size_t i
         cdef dict features = {}
@@ -87,4 +87,11 @@ cdef class ReadingMaker:
         fields["mains_hz"] = facts.mains_hz or None
         fields["simulated"] = simulated
         fields["samples"] = samples
+        fields["withheld"] = WITHHELD[self.decision.withheld] if self.classes else None
+        fields["attention"] = facts.attention or None
+        fields["meditation"] = facts.meditation or None
+        fields["alpha_index"] = None if isnan(facts.alpha_index) else facts.alpha_index
+        fields["blink_strengths"] = tuple([facts.blink_strengths[i] for i in range(facts.blink_count)])
+        fields["gestures"] = DOUBLE_BLINK if facts.gestures & EA_GESTURE_DOUBLE_BLINK else ()
+        fields["time"] = None if clock_origin is None else clock_origin + fields["t"]
         return reading

@@ -4,8 +4,11 @@ cdef struct HopFacts:
     uint64_t end
     int state, poor_signal, mains_hz
     bint has_features, ready
-    uint32_t blink_count
+    uint8_t attention, meditation
+    float alpha_index
+    uint32_t blink_count, gestures
     uint64_t blinks[16]
+    float blink_strengths[16]
 
 
 def stream_size(dict settings, str path):
@@ -82,9 +85,10 @@ cdef class Stream(Exclusive):
     def poor_signal(self):
         return None if self.stream.poor_signal < 0 else self.stream.poor_signal
 
-    def contact(self, unsigned poor_signal):
+    def contact(self, unsigned poor_signal, unsigned attention=0, unsigned meditation=0):
         self.enter()
         ea_stream_contact(&self.stream, poor_signal)
+        ea_stream_esense(&self.stream, attention, meditation)
         self.busy = False
 
     def gap(self, size_t reach, size_t missing):
@@ -119,11 +123,12 @@ cdef class Stream(Exclusive):
         facts.end, facts.state = stream.samples_seen, stream.hop.state
         facts.poor_signal, facts.mains_hz = stream.poor_signal, stream.mains.found_hz
         facts.has_features, facts.ready = stream.hop.features != NULL, stream.hop.ready
-        facts.blink_count = stream.hop.new_blinks
+        facts.attention, facts.meditation = stream.hop.attention, stream.hop.meditation
+        facts.alpha_index = ea_stream_alpha_index(stream)
+        facts.blink_count, facts.gestures = stream.hop.new_blinks, stream.hop.gestures
         for i in range(facts.blink_count):
-            facts.blinks[i] = stream.blink.peaks[
-                (stream.blink.count - facts.blink_count + i) % EA_BLINK_MEMORY
-            ]
+            facts.blinks[i] = ea_stream_blink_peak(stream, i)
+            facts.blink_strengths[i] = ea_stream_blink_strength(stream, i)
         memcpy(hops.sample_rows + hops.count * hops.hop, stream.hop.samples, hops.hop * sizeof(float))
         if facts.has_features:
             memcpy(features, stream.hop.features, hops.feature_count * sizeof(float))
