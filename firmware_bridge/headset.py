@@ -13,7 +13,13 @@ from edgeaffect.engine import Engine
 from edgeaffect.errors import EdgeAffectWarning, LinkError, SettingsError
 from edgeaffect.firmware_bridge.feeds.clock import STALE_S
 from edgeaffect.firmware_bridge.feeds.live import LiveFeed
-from edgeaffect.firmware_bridge.links.base import LinkOptions
+from edgeaffect.firmware_bridge.links.base import (
+    THINKGEAR,
+    THINKGEAR_CLIP_COUNTS,
+    LinkOptions,
+    Opener,
+    SourceInfo,
+)
 from edgeaffect.firmware_bridge.links.sources import display_name, is_file, opener_for
 from edgeaffect.model import Model
 from edgeaffect.reading import Reading
@@ -84,6 +90,7 @@ class Headset:
         self._source_waits = source == "-" and not realtime
         self._t = 0.0
         self._stopped = False
+        self._opener: Opener | None = None
         self._feed: LiveFeed | ReplayFeed
         options = LinkOptions(baud, dongle, enable_raw, rate_hz, channel, units)
         with ExitStack() as self._cleanup:
@@ -102,6 +109,19 @@ class Headset:
     def problem_code(self) -> str | None:
         """`problem` in a word, such as cannot_open or no_raw."""
         return self._feed.problem.code if self._feed.problem else None
+
+    @property
+    def source_info(self) -> SourceInfo | None:
+        """The source's device, own rate and channel. None until it has first been opened."""
+        return self._feed.source_info
+
+    def cue(self, prompt: str | None, **details: Any) -> None:
+        """Tell a simulated wearer what a calibration now asks for; None means nothing.
+
+        Any thread may call this. Other sources ignore it, as people read the prompt themselves.
+        """
+        if follow := getattr(self._opener, "cue", None):
+            follow(prompt, **details)
 
     def sample_now(self) -> int:
         """The index of the sample that is being measured now. Any thread may ask."""
@@ -173,7 +193,7 @@ class Headset:
     def _connect(
         self, source: str | None, options: LinkOptions, wait: bool, stall_s: float
     ) -> None:
-        opener = opener_for(source, options)
+        opener = self._opener = opener_for(source, options)
         link, failure = None, None
         try:
             link = opener()
@@ -201,10 +221,17 @@ class Headset:
             path, rate_hz=options.rate_hz, channel=options.channel, units=options.units
         )
         recording = to_single_channel(recording)
+        in_counts = recording.units[0] == "counts"
+        info = SourceInfo(
+            THINKGEAR if in_counts else None,
+            recording.rate_hz,
+            recording.channels[0],
+            THINKGEAR_CLIP_COUNTS if in_counts else 0.0,
+        )
         self._follow_rate(recording.rate_hz)
         recording = to_single_channel(recording, self.engine.settings.rate_hz)
         self._open_journal(recording.channels[0])
-        self._feed = ReplayFeed(self.engine, recording, self._journal, realtime)
+        self._feed = ReplayFeed(self.engine, recording, info, self._journal, realtime)
 
     def _follow_rate(self, rate_hz: float) -> None:
         """Work at the source's own rate, unless a model or settings fix another."""

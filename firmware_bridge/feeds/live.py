@@ -9,7 +9,7 @@ from edgeaffect.engine import Engine
 from edgeaffect.errors import LinkError
 from edgeaffect.firmware_bridge.feeds.clock import ArrivalClock, LossWatch
 from edgeaffect.firmware_bridge.feeds.dialer import Dialer
-from edgeaffect.firmware_bridge.links.base import Block, Link, Opener, Problem
+from edgeaffect.firmware_bridge.links.base import Block, Link, Opener, Problem, SourceInfo
 from edgeaffect.reading import Reading
 from edgeaffect.recording import Contact, Gap
 
@@ -35,6 +35,7 @@ class LiveFeed:
         self.clock = ArrivalClock(engine.settings.rate_hz)
         self.disconnected_s = 0.0
         self.problem: Problem | None = None
+        self.source_info: SourceInfo | None = None
         self._engine = engine
         self._journal = journal
         self._on_status = on_status
@@ -50,7 +51,7 @@ class LiveFeed:
         self._sleep_s = 0.0
 
     def attach(self, link: Link) -> None:
-        self._link = link
+        self._link, self.source_info = link, link.info
         if link.rate_hz != self._engine.settings.rate_hz:
             from edgeaffect.firmware_bridge.links.resampled import ResampledLink
 

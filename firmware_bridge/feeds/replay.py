@@ -5,6 +5,7 @@ from collections import deque
 
 from edgeaffect.engine import Engine
 from edgeaffect.firmware_bridge.feeds.clock import ArrivalClock
+from edgeaffect.firmware_bridge.links.base import SourceInfo
 from edgeaffect.reading import Reading
 from edgeaffect.recording import Recording
 from edgeaffect.recordings.journal_writer import JournalWriter
@@ -16,9 +17,15 @@ class ReplayFeed:
     problem = None
 
     def __init__(
-        self, engine: Engine, recording: Recording, journal: JournalWriter | None, realtime: bool
+        self,
+        engine: Engine,
+        recording: Recording,
+        info: SourceInfo,
+        journal: JournalWriter | None,
+        realtime: bool,
     ) -> None:
         self.clock = ArrivalClock(recording.rate_hz)
+        self.source_info = info
         self._readings = engine.replay(recording)
         self._recording = recording
         self._journal = journal

@@ -15,6 +15,8 @@ from edgeaffect.errors import LinkError, SettingsError
 from edgeaffect.thinkgear import RATE_HZ, Decoder
 
 READ_LIMIT_BYTES = 1 << 16
+THINKGEAR = "thinkgear"
+THINKGEAR_CLIP_COUNTS = 2047.0
 _SAMPLE_BYTES = 8
 _EARLY = 0.95  # Of the time that samples need: waking late would never correct itself.
 _BACKLOG_BYTES = 2048
@@ -65,6 +67,19 @@ class Problem:
     text: str
 
 
+@dataclass(frozen=True)
+class SourceInfo:
+    """What a source says about its signal, before any resampling."""
+
+    device: str | None
+    """The word "thinkgear" for any NeuroSky chip, however it is reached. Otherwise "text", "lsl" or
+    "brainflow:BOARD", or None for a file that does not say."""
+    rate_hz: float
+    channel: str
+    clip_counts: float
+    """The size of sample, in counts, at which the converter clips. 0 means unknown."""
+
+
 class Link(ABC):
     """One connection. Opening and reading raise `LinkError`; a link is never reused after that."""
 
@@ -72,6 +87,13 @@ class Link(ABC):
     rate_hz = RATE_HZ
     channel = "Fp1"
     simulated = False
+    device = THINKGEAR
+    clip_counts = THINKGEAR_CLIP_COUNTS
+
+    @property
+    def info(self) -> SourceInfo:
+        """The device, rate, channel and clipping level of this link."""
+        return SourceInfo(self.device, self.rate_hz, self.channel, self.clip_counts)
 
     @abstractmethod
     def read(self) -> Sequence[bytes | Block]:

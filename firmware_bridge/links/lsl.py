@@ -29,6 +29,8 @@ def opener(source: str, options: LinkOptions) -> Opener:
 class LslLink(Link):
     """The stream of this name; with an empty name, the one of type EEG."""
 
+    device, clip_counts = "lsl", 0.0
+
     def __init__(self, pylsl: Any, wanted: str, options: LinkOptions) -> None:
         found = _resolve(pylsl, wanted)
         self.name = f"lsl://{found.name()}"

@@ -17,6 +17,7 @@ SOURCES = {
     "lsl": r"lsl://.*",
     "connector": r"thinkgear://.*",
     "bluetooth": ADDRESS.pattern,
+    "simulated": r"simulated(\?.*)?",
     "pipe": r"-",
     "serial_port": r".*",
 }
@@ -30,6 +31,8 @@ def module_of(source: str | None) -> str:
 
 def is_file(source: str) -> bool:
     """Whether `source` names something on disk to replay, rather than a live source."""
+    if module_of(source) == "simulated":  # `simulate -o simulated` makes a folder of this name.
+        return Path(source).is_file()
     return source not in ("", "-") and os.path.exists(source) and not Path(source).is_char_device()  # noqa: PTH110
 
 
