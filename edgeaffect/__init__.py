@@ -7,6 +7,7 @@ import os
 from typing import TYPE_CHECKING
 
 from edgeaffect._lazy import lazy_names
+from edgeaffect._version import __version__ as __version__
 
 # onnxruntime reads this once, on import; its API call comes too late.
 os.environ["ORT_DISABLE_TELEMETRY"] = "1"
@@ -21,8 +22,6 @@ if TYPE_CHECKING:
     from edgeaffect.recording import Event, Recording
     from edgeaffect.recordings import read_recording
     from edgeaffect.settings import Gate, Settings
-
-__version__ = "0.1.0"
 
 __all__ = [
     "EdgeAffectError",

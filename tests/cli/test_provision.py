@@ -7,7 +7,6 @@ from click.testing import CliRunner
 
 from edgeaffect import Settings, __version__
 from edgeaffect.cli.device.provision import command
-from edgeaffect.cli.live import run
 from edgeaffect.cli.live.running.config import read_config
 from edgeaffect.errors import EdgeAffectError, EdgeAffectWarning
 from edgeaffect.firmware_bridge.pi import packages
@@ -60,7 +59,7 @@ def test_flags_and_a_settings_file_become_settings_that_run_reads(boot, tmp_path
     flags = ["--osc", "9000", "--osc", "9001", "--csv", "some/walk.csv", "--lsl-name", name]
     provision(boot, "--config", "mine.toml", "--min-confidence", "0.6", *flags)
     folder = boot / "edgeaffect" / "settings"
-    assert read_config(folder / "edgeaffect.toml", run.command) == {
+    assert read_config(folder / "edgeaffect.toml") == {
         "source": ADDRESS,
         "model": str(folder / "model.onnx"),
         "wait": True,

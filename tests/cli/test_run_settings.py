@@ -11,7 +11,7 @@ def test_paths_count_from_the_file_in_any_editors_encoding(tmp_path, encoding):
     (tmp_path / "walk.csv").touch()
     text = 'source = "walk.csv"\r\nmodel = "mé.onnx"\r\nmin-confidence = 1\r\nrate = 250\r\nosc = 9'
     (tmp_path / "a.toml").write_bytes(text.encode(encoding))
-    assert read_config(tmp_path / "a.toml", command) == {
+    assert read_config(tmp_path / "a.toml") == {
         "source": str(tmp_path / "walk.csv"),
         "model": str(tmp_path / "mé.onnx"),
         "min_confidence": 1,
@@ -41,7 +41,7 @@ def test_paths_count_from_the_file_in_any_editors_encoding(tmp_path, encoding):
 def test_a_mistake_names_the_file_and_the_setting(tmp_path, text, cause):
     (tmp_path / "a.toml").write_bytes(text.encode("latin-1"))
     with pytest.raises(SettingsError, match=rf"a\.toml.*{cause}"):
-        read_config(tmp_path / "a.toml", command)
+        read_config(tmp_path / "a.toml")
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,5 @@
 """`edgeaffect provision`."""
 
-import shlex
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -8,15 +7,16 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from edgeaffect._shell import command_line
 from edgeaffect.cli.console import note, say, warn
-from edgeaffect.cli.live.running.config import config_option, key_of
+from edgeaffect.cli.live.running.config import SETTINGS, config_option
 from edgeaffect.cli.live.running.options import (
-    OutputOptions,
     estimate_options,
     model_option,
     output_options,
 )
 from edgeaffect.errors import LinkError, SettingsError
+from edgeaffect.running import OutputOptions
 
 FOLDER_PATH = click.Path(file_okay=False, path_type=Path)
 
@@ -102,7 +102,7 @@ def command(
     elif service.secrets:
         say(f"{card.FOLDER}/secrets can be read until the Pi has taken it; it is then erased.")
     if bundle_only:
-        folder = shlex.quote(str(boot_dir / card.FOLDER))
+        folder = command_line([boot_dir / card.FOLDER])
         say(f"Copy {folder} to the Pi, and there run: sudo sh {card.FOLDER}/install.sh")
     else:
         say("Eject the card, start the Pi, and switch the headset on.")
@@ -110,15 +110,15 @@ def command(
 
 def _flags_of_run(outputs: OutputOptions) -> dict[str, Any]:
     """What the command line and --config set, of all that `run` takes."""
-    from edgeaffect.cli.live.run import command as run
-
     context = click.get_current_context()
     given = dict(context.default_map or {})
     for name, value in context.params.items():
         if context.get_parameter_source(name) is not ParameterSource.DEFAULT:
             given[name] = value
     given |= vars(outputs)
-    return {key_of(each): given[each.name] for each in run.params if given.get(each.name or "")}
+    return {
+        key: given[str(flag.name)] for key, flag in SETTINGS.items() if given.get(str(flag.name))
+    }
 
 
 def _check_link(source: str, flags: dict[str, Any]) -> None:

@@ -4,13 +4,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from edgeaffect.cli.live.running.config import Value, config_text
-from edgeaffect.cli.live.running.options import OutputOptions, read_bytes
 from edgeaffect.errors import SettingsError
 from edgeaffect.firmware_bridge.links.sources import is_lsl
 from edgeaffect.firmware_bridge.pi.card import FOLDER, STATE_FOLDER
 from edgeaffect.outputs.mqtt import Broker
 from edgeaffect.outputs.osc import parse_target
+from edgeaffect.running import OutputOptions
+from edgeaffect.running.settings_file import Value, settings_text
+from edgeaffect.running.user_files import read_bytes
 
 _CARRIED_FILES = {"model": "model.onnx", "mqtt_ca": "mqtt-ca.pem", "mqtt_cert": "mqtt-cert.pem"}
 _FIRST_UNPRIVILEGED_PORT = 1024
@@ -65,7 +66,7 @@ def service_settings(
         _add_broker(service, Broker.parse(outputs.mqtt), outputs)
     if outputs.wants_web:
         _add_page(service, outputs, target)
-    service.files["edgeaffect.toml"] = config_text(service.values).encode()
+    service.files["edgeaffect.toml"] = settings_text(service.values).encode()
     return service
 
 

@@ -1,20 +1,14 @@
 """`edgeaffect run`."""
 
-import shlex
 from pathlib import Path
 from typing import Any
 
 import click
 
+from edgeaffect._shell import command_line
 from edgeaffect.cli.live.running.config import config_option
-from edgeaffect.cli.live.running.options import (
-    OutputOptions,
-    estimate_options,
-    model_option,
-    output_options,
-    seconds_option,
-)
-from edgeaffect.cli.live.source_options import source_options
+from edgeaffect.cli.live.running.options import run_options
+from edgeaffect.running import ModelWatch, OutputOptions
 
 
 class _Run(click.Command):
@@ -24,18 +18,14 @@ class _Run(click.Command):
         if (extra := super().parse_args(ctx, args)) and not ctx.resilient_parsing:
             words = [ctx.params["source"], *extra]
             if models := [word for word in words if word.lower().endswith(".onnx")]:
-                ctx.fail(f"Give the model as an option: --model {shlex.quote(models[0])}")
-            ctx.fail(f"run takes one SOURCE, and got {len(words)}: {shlex.join(words)}")
+                ctx.fail(f"Give the model as an option: --model {command_line(models[:1])}")
+            ctx.fail(f"run takes one SOURCE, and got {len(words)}: {command_line(words)}")
         return extra
 
 
 @click.command(cls=_Run)
-@model_option
-@seconds_option
 @config_option
-@estimate_options
-@source_options
-@output_options
+@run_options
 def command(
     source: str | None,
     link: dict[str, Any],
@@ -48,7 +38,6 @@ def command(
     Without a model: contact, bands, fractal dimension and blinks. A file runs at full speed
     unless --realtime. Replacing the model file takes effect without a restart.
     """
-    from edgeaffect.cli.live.running.model_watch import ModelWatch
     from edgeaffect.cli.live.running.session import follow
     from edgeaffect.firmware_bridge import Headset
 

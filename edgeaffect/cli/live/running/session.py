@@ -1,23 +1,19 @@
 """The loop of `run` and `demo`: readings from a headset to every output, until told to stop."""
 
-import warnings
 from collections import Counter
 from collections.abc import Callable
 from typing import NoReturn
 
 from edgeaffect import dsp
-from edgeaffect.cli.live.running.lines import Truth
-from edgeaffect.cli.live.running.model_watch import ModelWatch
-from edgeaffect.cli.live.running.notices import Say, notices
-from edgeaffect.cli.live.running.options import OutputOptions
+from edgeaffect.cli.live.running.lines import Lines, Truth
+from edgeaffect.cli.live.running.notices import Say, is_terminal, notices
 from edgeaffect.cli.live.running.systemd import Supervisor
-from edgeaffect.cli.live.running.wiring import open_outputs
 from edgeaffect.cli.live.source_options import stopping_on_signals
-from edgeaffect.errors import EdgeAffectError, EdgeAffectWarning
 from edgeaffect.firmware_bridge import Headset
 from edgeaffect.model import Model
 from edgeaffect.outputs import Output, Outputs
 from edgeaffect.reading import Reading
+from edgeaffect.running import ModelWatch, OutputOptions
 
 
 class Tally:
@@ -75,7 +71,8 @@ def follow(
                 _introduce("Model", headset.engine.model, say)
             # A file or pipe at full speed waits for its consumers, so a signal must break it off.
             paced = realtime or (headset.live and not piped)
-            consumers = open_outputs(options, headset, say, truth, paced=paced)
+            consumers = options.open(headset.engine, headset.name, say)
+            consumers += _printer(options, headset, truth, paced)
             with (
                 stopping_on_signals(headset.stop if paced else _break_off),
                 Outputs(consumers, lossless=not paced) as outputs,
@@ -87,8 +84,8 @@ def follow(
                     supervisor.still_reading()
                     if outputs.abandoned:
                         return
-                    if watch is not None and paced:
-                        _adopt_replacement(watch, headset, consumers, say)
+                    if watch and paced and (model := watch.update(headset.engine, consumers)):
+                        _introduce("New model", model, say)
                 supervisor.tell("STOPPING=1")
             say(tally.describe(headset))
 
@@ -107,19 +104,15 @@ def _introduce(title: str, model: Model, say: Say) -> None:
         say(f"Warning: {info.describe_verdict()} Its labels may be no better than guesses.")
 
 
-def _adopt_replacement(
-    watch: ModelWatch, headset: Headset, consumers: list[Output], say: Say
-) -> None:
-    try:
-        model = watch.replacement()
-        if model is None:
-            return
-        headset.engine.set_model(model)
-    except EdgeAffectError as error:
-        notice = f"{watch.path} changed, but the old model keeps running. {error}"
-        warnings.warn(notice, EdgeAffectWarning, stacklevel=1)
-        return
-    for consumer in consumers:
-        if hasattr(consumer, "set_model"):
-            consumer.set_model(model.info)
-    _introduce("New model", model, say)
+def _printer(
+    options: OutputOptions, headset: Headset, truth: Truth | None, paced: bool
+) -> list[Output]:
+    """The output that writes to standard output, unless the options give that to a file."""
+    if options.is_for_people and paced and is_terminal(1) and not options.changes:
+        from edgeaffect.cli.live.running.view import TerminalView
+
+        model = headset.engine.model
+        return [TerminalView(headset.name, model.info if model else None, truth)]
+    if options.is_for_people or options.json:
+        return [Lines(truth, as_json=options.json, changes_only=options.changes)]
+    return []
