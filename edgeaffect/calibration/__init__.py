@@ -1,1 +1,1 @@
-"""Guided, labelled recording: the plan, the protocol, and the folder that `train` reads."""
+"""Guided, labelled recording: the plan, the course, and the folder that `train` reads."""

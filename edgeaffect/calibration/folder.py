@@ -15,7 +15,7 @@ from pathlib import Path
 
 from edgeaffect._atomic import replacing
 from edgeaffect.calibration.messages import Outcome
-from edgeaffect.calibration.plan import Plan
+from edgeaffect.calibration.plan import CalibrationPlan
 from edgeaffect.calibration.stimuli import BASELINE
 from edgeaffect.errors import DatasetError
 from edgeaffect.recordings import read_table, safe_cell
@@ -36,7 +36,7 @@ Row = dict[str, str]
 class CalibrationFolder:
     """Adds one sitting's trials to the folder. Every write replaces a file whole."""
 
-    def __init__(self, path: Path, plan: Plan) -> None:
+    def __init__(self, path: Path, plan: CalibrationPlan) -> None:
         self.path, self.plan = path, plan
         self._rows = _read_rows(path)
         self._plan_saved = False
@@ -119,7 +119,7 @@ class CalibrationFolder:
         self._rows = rows
 
 
-def read_plan(path: Path) -> Plan | None:
+def read_plan(path: Path) -> CalibrationPlan | None:
     """The plan of the calibration in `path`; None if no trial has been kept there yet."""
     if not (path / PLAN_FILE).exists():
         if (path / MANIFEST_FILE).exists():
@@ -135,7 +135,7 @@ def read_plan(path: Path) -> Plan | None:
                 f"{path / PLAN_FILE} has format {stored['format']}, and this edgeaffect reads "
                 f"{FORMAT_VERSION}. Upgrade edgeaffect, or choose a new folder."
             )
-        plan = Plan.from_dict(stored)
+        plan = CalibrationPlan.from_dict(stored)
     except (KeyError, TypeError, ValueError) as error:
         raise DatasetError(
             f"{path / PLAN_FILE} is damaged ({error}). Its trials still train; "

@@ -1,4 +1,4 @@
-"""What passes between the protocol and the things around it."""
+"""What passes between the course and the things around it."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -42,7 +42,7 @@ class Ratings:
 
 @dataclass(frozen=True)
 class Command:
-    """From a screen to the protocol."""
+    """From a screen to the course."""
 
     action: Action
     turn: int = 0
@@ -54,7 +54,7 @@ class Command:
 
 @dataclass(frozen=True)
 class View:
-    """From the protocol to a screen: all that there is to show."""
+    """From the course to a screen: all that there is to show."""
 
     phase: Phase
     turn: int

@@ -18,7 +18,7 @@ _RATED_CLASSES = 3  # unpleasant, neutral and pleasant
 
 
 @dataclass(frozen=True)
-class Timing:
+class TrialTiming:
     """Seconds of signal for each part. Stimulus and fixation are the paper's."""
 
     stimulus_s: float = 6.0
@@ -46,10 +46,10 @@ class Timing:
 
 
 @dataclass(frozen=True)
-class Plan:
+class CalibrationPlan:
     trials: tuple[Stimulus, ...]
     """In order. A trial's number is its place here, from 1."""
-    timing: Timing
+    timing: TrialTiming
     stimulus_folder: Path | None
     subject: str
     session: str
@@ -76,7 +76,7 @@ class Plan:
         return {**asdict(self), "stimulus_folder": folder}
 
     @classmethod
-    def from_dict(cls, stored: dict[str, Any]) -> "Plan":
+    def from_dict(cls, stored: dict[str, Any]) -> "CalibrationPlan":
         """Raises KeyError, TypeError or ValueError on anything that `to_dict` would not write."""
         trials = tuple(
             Stimulus(str(trial["label"]), trial["kind"], str(trial["content"]))
@@ -87,7 +87,7 @@ class Plan:
         folder = stored["stimulus_folder"]
         return cls(
             trials=trials,
-            timing=Timing(**stored["timing"]),
+            timing=TrialTiming(**stored["timing"]),
             stimulus_folder=None if folder is None else Path(folder),
             subject=str(stored["subject"]),
             session=str(stored["session"]),
@@ -97,14 +97,14 @@ class Plan:
 
 def make_plan(
     stimuli: Mapping[str, Sequence[Stimulus]],
-    timing: Timing,
+    timing: TrialTiming,
     *,
     trials_per_class: int | None = None,
     rated: bool = True,
     stimulus_folder: Path | None = None,
     subject: str = "me",
     seed: int | None = None,
-) -> Plan:
+) -> CalibrationPlan:
     """Shuffle the trials in rounds of two a class.
 
     Slow drift in the signal then cannot pass for a class, and stopping early leaves the classes
@@ -126,7 +126,7 @@ def make_plan(
     for dealt in range(0, count, 2):
         hand = [next(deck) for deck in decks for _ in range(min(2, count - dealt))]
         trials += chance.sample(hand, len(hand))
-    return Plan(
+    return CalibrationPlan(
         trials=tuple(trials),
         timing=timing,
         stimulus_folder=stimulus_folder and stimulus_folder.resolve(),
@@ -136,7 +136,9 @@ def make_plan(
     )
 
 
-def _trials_that_fit(stimuli: Mapping[str, Sequence[Stimulus]], timing: Timing, rated: bool) -> int:
+def _trials_that_fit(
+    stimuli: Mapping[str, Sequence[Stimulus]], timing: TrialTiming, rated: bool
+) -> int:
     shares = _RATED_CLASSES if UNLABELLED in stimuli else 1
     round_s = shares * sum(timing.trial_s(members[0], rated) for members in stimuli.values())
     fitting = round((_BUDGET_S - timing.baseline_s) / round_s)
@@ -146,3 +148,6 @@ def _trials_that_fit(stimuli: Mapping[str, Sequence[Stimulus]], timing: Timing, 
 def _deal(stimuli: Sequence[Stimulus], chance: random.Random) -> Iterator[Stimulus]:
     while True:
         yield from chance.sample(stimuli, len(stimuli))
+
+
+Plan = CalibrationPlan

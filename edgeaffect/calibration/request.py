@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from edgeaffect.calibration.folder import read_plan
-from edgeaffect.calibration.plan import Plan, Timing, make_plan
+from edgeaffect.calibration.plan import CalibrationPlan, TrialTiming, make_plan
 from edgeaffect.calibration.stimuli import find_stimuli, locate
 from edgeaffect.errors import DatasetError, SettingsError
 
 
 @dataclass(frozen=True)
-class Request:
+class CalibrationRequest:
     """None, or a missing key, leaves the choice to the begun plan or to the default."""
 
     stimulus_folder: Path | None = None
@@ -21,20 +21,20 @@ class Request:
     subject: str | None = None
     seed: int | None = None
     timing: Mapping[str, float] = field(default_factory=dict)
-    """Fields of `Timing`."""
+    """Fields of `TrialTiming`."""
 
     def __post_init__(self) -> None:
         if self.subject is not None and not (self.subject.strip() and self.subject.isprintable()):
             raise SettingsError(f"{self.subject!a} cannot be a subject. Give a plain name.")
 
-    def plan_for(self, path: Path, rated: bool) -> Plan:
+    def plan_for(self, path: Path, rated: bool) -> CalibrationPlan:
         if begun := read_plan(path):
             self._check_agrees(begun, path)
             plan = self._find_files(begun)
         else:
             plan = make_plan(
                 find_stimuli(self.stimulus_folder, self.classes),
-                Timing(**self.timing),
+                TrialTiming(**self.timing),
                 trials_per_class=self.trials_per_class,
                 rated=rated,
                 stimulus_folder=self.stimulus_folder,
@@ -48,7 +48,7 @@ class Request:
             )
         return plan
 
-    def _check_agrees(self, plan: Plan, path: Path) -> None:
+    def _check_agrees(self, plan: CalibrationPlan, path: Path) -> None:
         asked_and_planned: dict[str, tuple[object, object]] = {
             "the classes": (
                 self.classes and ",".join(sorted(set(self.classes))),
@@ -70,7 +70,7 @@ class Request:
                     "Leave that option out to go on with it, or choose a new folder."
                 )
 
-    def _find_files(self, plan: Plan) -> Plan:
+    def _find_files(self, plan: CalibrationPlan) -> CalibrationPlan:
         """The stimulus folder may have moved since the last sitting."""
         folder = self.stimulus_folder or plan.stimulus_folder
         for stimulus in plan.trials:

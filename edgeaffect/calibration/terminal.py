@@ -23,7 +23,7 @@ _ACTIONS = {"q": Action.QUIT, "p": Action.PAUSE, "r": Action.REPEAT, "s": Action
 _ENTER, _BACKSPACE = ("\n", "\r", " "), ("\x7f", "\b")
 
 
-class Terminal:
+class TerminalScreen:
     """Draws on standard error. Use it in a `with` block."""
 
     def __init__(
@@ -49,7 +49,7 @@ class Terminal:
     def attended(self) -> bool:
         return self._keys.interactive
 
-    def __enter__(self) -> "Terminal":
+    def __enter__(self) -> "TerminalScreen":
         self._stack.enter_context(self._keys)
         if self._player:
             self._stack.callback(self._player.stop)

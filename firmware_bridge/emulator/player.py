@@ -121,10 +121,10 @@ class Emulator:
         self.close()
 
     def _plug_in(self) -> None:
-        from edgeaffect.firmware_bridge.emulator.terminal import Terminal
+        from edgeaffect.firmware_bridge.emulator.pseudo_terminal import PseudoTerminal
 
         try:
-            self._terminal = Terminal(Path(self.port))
+            self._terminal = PseudoTerminal(Path(self.port))
         except OSError as error:
             raise LinkError(
                 f"Cannot make the port {self.port}: {error.strerror}. Give a free path."

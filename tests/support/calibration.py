@@ -3,14 +3,14 @@
 import csv
 import wave
 
-from edgeaffect.calibration.plan import Timing, make_plan
+from edgeaffect.calibration.plan import TrialTiming, make_plan
 from edgeaffect.calibration.stimuli import find_stimuli
 
 
 def small_plan(trials=2, folder=None, **timing):
     stimuli = find_stimuli(folder, None if folder else ("happy", "sad"))
     return make_plan(
-        stimuli, Timing(**timing), trials_per_class=trials, stimulus_folder=folder, seed=1
+        stimuli, TrialTiming(**timing), trials_per_class=trials, stimulus_folder=folder, seed=1
     )
 
 

@@ -90,11 +90,11 @@ def command(
     feel. Without --stimuli they are prompts to recall emotions. Stop at any time: the same command
     goes on where you left off.
     """
-    from edgeaffect.calibration.protocol import MIN_USABLE
-    from edgeaffect.calibration.request import Request
+    from edgeaffect.calibration.course import MIN_USABLE
+    from edgeaffect.calibration.request import CalibrationRequest
     from edgeaffect.cli.live.calibrate_sitting import FrontEnd, calibrate
 
-    request = Request(
+    request = CalibrationRequest(
         stimulus_folder=stimuli,
         classes=tuple(filter(None, map(str.strip, (classes or "").split(",")))) or None,
         trials_per_class=trials,

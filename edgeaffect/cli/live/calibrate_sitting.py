@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from edgeaffect.calibration.folder import CalibrationFolder, claiming
+from edgeaffect.calibration.folder import CalibrationFolder
 from edgeaffect.calibration.keys import Keys
 from edgeaffect.calibration.messages import Phase
-from edgeaffect.calibration.plan import Plan
+from edgeaffect.calibration.plan import CalibrationPlan
 from edgeaffect.calibration.player import Player
-from edgeaffect.calibration.protocol import Protocol
-from edgeaffect.calibration.request import Request
-from edgeaffect.calibration.sitting import Screen, Sitting
-from edgeaffect.calibration.terminal import Terminal
+from edgeaffect.calibration.request import CalibrationRequest
+from edgeaffect.calibration.runner import Calibration
+from edgeaffect.calibration.sitting import Screen
+from edgeaffect.calibration.terminal import TerminalScreen
 from edgeaffect.cli.console import note, printable, say, warn
 from edgeaffect.cli.live.source_options import stopping_on_signals
 from edgeaffect.errors import SettingsError
@@ -33,7 +33,7 @@ class FrontEnd:
     token: str | None
     player: str | None
 
-    def in_browser(self, plan: Plan) -> bool:
+    def in_browser(self, plan: CalibrationPlan) -> bool:
         if self.player and (self.web or self.address):
             raise SettingsError("--player is for the terminal; the browser plays files itself.")
         if self.web is False and plan.has_media and not self.player:
@@ -44,11 +44,11 @@ class FrontEnd:
             return self.web
         return self.address is not None or (plan.has_media and not self.player)
 
-    def open(self, plan: Plan, keys: Keys, headset: Headset, stack: ExitStack) -> Screen:
+    def open(self, plan: CalibrationPlan, keys: Keys, headset: Headset, stack: ExitStack) -> Screen:
         if not self.in_browser(plan):
             folder = plan.stimulus_folder
             player = Player(self.player, folder) if self.player and folder else None
-            return stack.enter_context(Terminal(keys, headset.sample_now, printable, player))
+            return stack.enter_context(TerminalScreen(keys, headset.sample_now, printable, player))
         given, rate_hz = self.address, headset.engine.settings.rate_hz
         address = Address.parse(given, self.token) if given else Address(token=self.token)
         page = CalibrationPage(address, plan, rate_hz, headset.sample_now)
@@ -61,22 +61,21 @@ def calibrate(
     source: str | None,
     link: dict[str, Any],
     output: Path,
-    request: Request,
+    request: CalibrationRequest,
     front_end: FrontEnd,
     *,
     rated: bool,
     min_usable: float,
 ) -> None:
     keys = Keys(stdin_is_free=source != "-")
-    with claiming(output):
-        # The stimuli choose the front end, which decides on ratings, which size the plan.
-        with warnings.catch_warnings(action="ignore"):
-            in_browser = front_end.in_browser(request.plan_for(output, rated))
-        if rated and keys.ended and not in_browser:
-            note("There is no keyboard to read, so no ratings will be asked.")
-            rated = False
-        plan = request.plan_for(output, rated)
-        folder = CalibrationFolder(output, plan)
+    # The stimuli choose the front end, which decides on ratings, which size the plan.
+    with warnings.catch_warnings(action="ignore"):
+        in_browser = front_end.in_browser(request.plan_for(output, rated))
+    if rated and keys.ended and not in_browser:
+        note("There is no keyboard to read, so no ratings will be asked.")
+        rated = False
+    with Calibration(output, request, rated) as calibration:
+        plan, folder = calibration.plan, calibration.folder
         if not folder.missing:
             _report(folder)
             say("To record more, give a new folder; train takes several.")
@@ -93,16 +92,12 @@ def calibrate(
             stack.enter_context(stopping_on_signals(headset.stop))
             if not headset.live:
                 warn(f"{headset.name} was recorded earlier, so these labels will not describe it.")
-            settings = headset.engine.settings
-            protocol = Protocol(
-                plan, settings, kept=folder.kept, rated=rated, min_usable=min_usable
+            sitting = calibration.run(
+                headset, front_end.open(plan, keys, headset, stack), min_usable
             )
-            screen = front_end.open(plan, keys, headset, stack)
-            sitting = Sitting(protocol, headset, screen, folder, settings.rate_hz)
-            sitting.run()
 
-    if not headset.live and protocol.view().phase is not Phase.DONE:
-        note(f"Stopped after {headset.engine.samples_seen / settings.rate_hz:.0f} s of the file.")
+    if not headset.live and sitting.course.view().phase is not Phase.DONE:
+        note(f"Stopped after {headset.engine.samples_seen / sitting.rate_hz:.0f} s of the file.")
     if spoiled := +sitting.spoiled:
         causes = ", ".join(f"{count} {cause}" for cause, count in spoiled.most_common())
         note(f"Attempts not kept: {causes}.")

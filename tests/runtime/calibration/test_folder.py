@@ -4,7 +4,7 @@ import pytest
 
 from edgeaffect.calibration.folder import CalibrationFolder, claiming
 from edgeaffect.calibration.messages import Outcome, Ratings
-from edgeaffect.calibration.request import Request
+from edgeaffect.calibration.request import CalibrationRequest
 from edgeaffect.errors import DatasetError, SettingsError
 from support.calibration import manifest, write_files
 
@@ -19,8 +19,8 @@ def keep(path, request, *numbers, ratings=Ratings(7, 2)):  # noqa: B008
 
 
 def test_a_second_sitting_has_the_same_plan_and_a_new_journal(tmp_path):
-    first = keep(tmp_path, Request(trials_per_class=2, timing={"stimulus_s": 8}), 1, 2)
-    second = keep(tmp_path, Request(trials_per_class=2), 3)
+    first = keep(tmp_path, CalibrationRequest(trials_per_class=2, timing={"stimulus_s": 8}), 1, 2)
+    second = keep(tmp_path, CalibrationRequest(trials_per_class=2), 3)
     assert (second.plan, second.kept, second.missing) == (first.plan, {1, 2, 3}, 5)
     assert [row["path"][:9] for row in manifest(tmp_path)] == ["sitting-1"] * 2 + ["sitting-2"]
 
@@ -28,20 +28,20 @@ def test_a_second_sitting_has_the_same_plan_and_a_new_journal(tmp_path):
 @pytest.mark.parametrize(
     "request_",
     [
-        Request(trials_per_class=3),
-        Request(classes=("happy", "sad")),
-        Request(subject="other"),
-        Request(timing={"stimulus_s": 8}),
+        CalibrationRequest(trials_per_class=3),
+        CalibrationRequest(classes=("happy", "sad")),
+        CalibrationRequest(subject="other"),
+        CalibrationRequest(timing={"stimulus_s": 8}),
     ],
 )
 def test_other_options_are_refused_once_a_trial_is_kept(tmp_path, request_):
-    keep(tmp_path, Request(), 1)
+    keep(tmp_path, CalibrationRequest(), 1)
     with pytest.raises(SettingsError, match="was begun with"):
         request_.plan_for(tmp_path, rated=True)
 
 
 def test_a_manifest_edited_in_a_spreadsheet_goes_on(tmp_path):
-    keep(tmp_path, Request(), 1, 2, 3)
+    keep(tmp_path, CalibrationRequest(), 1, 2, 3)
     rows = [
         {**row, "onset": row["onset"].replace(".", ","), "notes": "müde"}
         for row in manifest(tmp_path)
@@ -50,13 +50,15 @@ def test_a_manifest_edited_in_a_spreadsheet_goes_on(tmp_path):
         writer = csv.DictWriter(file, list(rows[0]), delimiter=";")
         writer.writeheader()
         writer.writerows([rows[0], rows[2]])
-    assert keep(tmp_path, Request(), 4).kept == {1, 3, 4}
+    assert keep(tmp_path, CalibrationRequest(), 4).kept == {1, 3, 4}
     saved = [(row["onset"], row["notes"]) for row in manifest(tmp_path)]
     assert saved == [("10.5", "müde"), ("31.5", "müde"), ("42.0", "")]
 
 
 def test_names_are_not_formulas_and_survive_a_rewrite(tmp_path):
-    request = Request(write_files(tmp_path / "in", "=1+1/a.png", "-b/a.png"), trials_per_class=1)
+    request = CalibrationRequest(
+        write_files(tmp_path / "in", "=1+1/a.png", "-b/a.png"), trials_per_class=1
+    )
     keep(tmp_path / "out", request, 1)
     folder = keep(tmp_path / "out", request, 2)
     assert set(folder.counts) == {"=1+1", "-b"}
@@ -64,7 +66,7 @@ def test_names_are_not_formulas_and_survive_a_rewrite(tmp_path):
 
 
 def test_loose_files_are_labelled_by_their_valence(tmp_path):
-    request = Request(write_files(tmp_path / "in", *(f"{n}.png" for n in range(60))))
+    request = CalibrationRequest(write_files(tmp_path / "in", *(f"{n}.png" for n in range(60))))
     with pytest.raises(SettingsError, match="only ratings can label"):
         request.plan_for(tmp_path / "out", rated=False)
     for number, valence in enumerate([3, 4, 6, 7], 1):
@@ -75,11 +77,11 @@ def test_loose_files_are_labelled_by_their_valence(tmp_path):
 
 def test_moved_stimuli_are_asked_for_and_found(tmp_path):
     old = write_files(tmp_path / "old", "a/1.png", "b/1.png")
-    keep(tmp_path / "out", Request(old, trials_per_class=1), 1)
+    keep(tmp_path / "out", CalibrationRequest(old, trials_per_class=1), 1)
     new = old.rename(tmp_path / "new")
     with pytest.raises(DatasetError, match="new place with --stimuli"):
-        keep(tmp_path / "out", Request())
-    assert keep(tmp_path / "out", Request(new), 2).missing == 0
+        keep(tmp_path / "out", CalibrationRequest())
+    assert keep(tmp_path / "out", CalibrationRequest(new), 2).missing == 0
 
 
 @pytest.mark.parametrize(
@@ -94,7 +96,7 @@ def test_moved_stimuli_are_asked_for_and_found(tmp_path):
 def test_what_cannot_go_on_is_left_untouched(tmp_path, name, text, message):
     (tmp_path / name).write_text(text)
     with pytest.raises(DatasetError, match=message):
-        keep(tmp_path, Request(), 1)
+        keep(tmp_path, CalibrationRequest(), 1)
     assert (tmp_path / name).read_text() == text
 
 

@@ -3,7 +3,7 @@ from collections import Counter
 
 import pytest
 
-from edgeaffect.calibration.plan import Plan, Timing, make_plan
+from edgeaffect.calibration.plan import CalibrationPlan, TrialTiming, make_plan
 from edgeaffect.calibration.stimuli import find_stimuli
 from edgeaffect.errors import EdgeAffectWarning, SettingsError
 from support.calibration import small_plan, write_files
@@ -12,13 +12,13 @@ from support.calibration import small_plan, write_files
 @pytest.mark.parametrize("rated", [True, False])
 @pytest.mark.parametrize("classes", [None, ("happy", "neutral", "sad"), ("happy", "sad")])
 def test_the_default_takes_about_ten_minutes(classes, rated):
-    plan = make_plan(find_stimuli(None, classes), Timing(), rated=rated)
+    plan = make_plan(find_stimuli(None, classes), TrialTiming(), rated=rated)
     assert 8.4 <= (30 + len(plan.trials) * (4 + 2 + 6 + 2 * rated)) / 60 <= 10.6
 
 
 def test_the_order_is_random_repeatable_and_balanced_all_the_way():
     stimuli = find_stimuli(None, None)
-    first, same, other = (make_plan(stimuli, Timing(), seed=seed).trials for seed in (1, 1, 2))
+    first, same, other = (make_plan(stimuli, TrialTiming(), seed=seed).trials for seed in (1, 1, 2))
     assert first == same
     assert [t.label for t in first] != [t.label for t in other]
     assert len(set(first)) == len(first) == 40
@@ -35,7 +35,7 @@ def test_scarce_stimuli_repeat_evenly_with_a_warning(tmp_path):
 
 def test_a_plan_survives_json(tmp_path):
     plan = small_plan(1, write_files(tmp_path, "ä/1.png", "b/1.mp3"), stimulus_s=9)
-    assert Plan.from_dict(json.loads(json.dumps(plan.to_dict()))) == plan
+    assert CalibrationPlan.from_dict(json.loads(json.dumps(plan.to_dict()))) == plan
 
 
 @pytest.mark.parametrize(
@@ -43,4 +43,4 @@ def test_a_plan_survives_json(tmp_path):
 )
 def test_impossible_timing_is_refused(timing):
     with pytest.raises(SettingsError, match="must lie between"):
-        Timing(**timing)
+        TrialTiming(**timing)

@@ -1,9 +1,9 @@
 import pytest
 
 from edgeaffect.calibration import sitting, terminal
+from edgeaffect.calibration.course import Course
 from edgeaffect.calibration.folder import CalibrationFolder
 from edgeaffect.calibration.keys import Keys
-from edgeaffect.calibration.protocol import Protocol
 from edgeaffect.errors import EdgeAffectWarning, LinkError
 from edgeaffect.firmware_bridge import Emulator, Headset
 from support.calibration import manifest, small_plan
@@ -13,9 +13,9 @@ def sit(path, emulator, keys):
     plan = small_plan(1, stimulus_s=1, fixation_s=0, baseline_s=0, reading_s=0)
     folder = CalibrationFolder(path, plan)
     with Headset(emulator.port, journal=folder.journal) as headset:
-        protocol = Protocol(plan, headset.engine.settings, min_usable=0)
-        screen = terminal.Terminal(keys, headset.sample_now, str)
-        sitting.Sitting(protocol, headset, screen, folder, 512).run()
+        course = Course(plan, headset.engine.settings, min_usable=0)
+        screen = terminal.TerminalScreen(keys, headset.sample_now, str)
+        sitting.Sitting(course, headset, screen, folder, 512).run()
 
 
 def test_unattended_it_gives_up_on_a_headset_that_nobody_wears(tmp_path, monkeypatch):

@@ -9,7 +9,7 @@ from collections.abc import Collection
 
 from edgeaffect.calibration.advice import STATE_ADVICE
 from edgeaffect.calibration.messages import Action, Command, Outcome, Phase, Ratings, View
-from edgeaffect.calibration.plan import Plan
+from edgeaffect.calibration.plan import CalibrationPlan
 from edgeaffect.calibration.stimuli import Stimulus
 from edgeaffect.settings import Settings
 
@@ -24,12 +24,12 @@ _RUNNING = (Phase.BASELINE, Phase.FIXATION, Phase.STIMULUS)
 _REPEAT_AFTER_TRIALS = 3
 
 
-class Protocol:
+class Course:
     """Feed it with `observe` and `obey`; read it with `view` and `take_outcomes`."""
 
     def __init__(
         self,
-        plan: Plan,
+        plan: CalibrationPlan,
         settings: Settings,
         *,
         kept: Collection[int] = (),

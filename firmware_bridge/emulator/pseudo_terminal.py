@@ -9,7 +9,7 @@ import tty
 from pathlib import Path
 
 
-class Terminal:
+class PseudoTerminal:
     """A pseudo-terminal that `path` links to until `close`."""
 
     def __init__(self, path: Path) -> None:

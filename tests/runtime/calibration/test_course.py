@@ -2,8 +2,8 @@ import random
 
 import pytest
 
+from edgeaffect.calibration.course import Course
 from edgeaffect.calibration.messages import Action, Command, Phase, Ratings
-from edgeaffect.calibration.protocol import Protocol
 from edgeaffect.engine import Engine
 from edgeaffect.reading import STATES
 from edgeaffect.settings import Settings
@@ -13,21 +13,21 @@ RATE, HOP = 512, 64
 
 
 class Wearer:
-    """Drives a protocol as a headset and a screen would."""
+    """Drives a course as a headset and a screen would."""
 
     def __init__(self, plan=None, **options):
-        self.protocol = Protocol(plan or small_plan(baseline_s=0), Settings(), **options)
+        self.course = Course(plan or small_plan(baseline_s=0), Settings(), **options)
         self.sample, self.outcomes = 0, []
 
     @property
     def view(self):
-        return self.protocol.view()
+        return self.course.view()
 
     def wait(self, seconds, state="ok"):
         for _ in range(round(seconds * RATE / HOP)):
             self.sample += HOP * (state != "disconnected")
-            self.protocol.observe(self.sample, state)
-        self.outcomes += self.protocol.take_outcomes()
+            self.course.observe(self.sample, state)
+        self.outcomes += self.course.take_outcomes()
 
     def wait_for(self, *phases):
         for _ in range(1000):
@@ -37,8 +37,8 @@ class Wearer:
         raise AssertionError(f"stuck in {self.view.phase}")
 
     def do(self, action, **details):
-        self.protocol.obey(Command(action, **{"turn": self.view.turn, **details}))
-        self.outcomes += self.protocol.take_outcomes()
+        self.course.obey(Command(action, **{"turn": self.view.turn, **details}))
+        self.outcomes += self.course.take_outcomes()
 
     def start(self):
         self.wait_for(Phase.READY)
@@ -203,15 +203,15 @@ def test_whatever_happens_kept_trials_are_whole_distinct_and_in_contact(seed):
 
 
 def test_a_real_wearer_passes_the_contact_check_once_in_contact_and_keeps_trials(real_data):
-    protocol = Protocol(small_plan(20), Settings(), rated=False)
+    course = Course(small_plan(20), Settings(), rated=False)
     started_s = None
     for reading in Engine().feed((real_data / "captures" / "rest.bin").read_bytes()):
-        protocol.observe(round(reading.t * RATE), reading.state)
-        view = protocol.view()
+        course.observe(round(reading.t * RATE), reading.state)
+        view = course.view()
         if view.phase is Phase.READY:
             started_s = reading.t
-            protocol.obey(Command(Action.START))
-        protocol.obey(Command(Action.SHOWN, view.turn))
-    outcomes = protocol.take_outcomes()
+            course.obey(Command(Action.START))
+        course.obey(Command(Action.SHOWN, view.turn))
+    outcomes = course.take_outcomes()
     assert 13 < started_s < 20  # the capture's first 13 s have bad contact
     assert sum(not outcome.spoiled_by for outcome in outcomes) >= 20  # of the 22 that fit
