@@ -1,17 +1,24 @@
 """A recording in memory, whatever file it came from."""
 
+from bisect import bisect_right
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["Contact", "Event", "Gap", "Recording"]
+from edgeaffect.units import MICROVOLTS_PER_COUNT
+
+__all__ = ["Amplifier", "ClockMark", "Contact", "ESense", "Event", "Gap", "Recording"]
 
 
 @dataclass(frozen=True)
 class Event:
-    """Something that happened, placed by seconds of signal (sample index over rate)."""
+    """A labelled moment or stretch of a recording.
+
+    `onset_s` and `duration_s` are in seconds of signal: a sample's index over the rate, so that
+    time lost in a gap does not count. `details` holds an event table's other columns.
+    """
 
     onset_s: float
     duration_s: float
@@ -21,36 +28,118 @@ class Event:
 
 @dataclass(frozen=True)
 class Contact:
-    """A headset's verdict on the second that ends just before `sample`."""
+    """A NeuroSky headset's report on skin contact, for the second that ends before `sample`.
+
+    `poor_signal` is 0 for clean contact and 200 off the head; values between mean noise.
+    """
 
     sample: int
     poor_signal: int
 
 
 @dataclass(frozen=True)
+class ESense:
+    """A NeuroSky headset's attention and meditation, for the second that ends before `sample`.
+
+    Each is 1 to 100, or None where the headset gave no value. NeuroSky does not document them.
+    """
+
+    sample: int
+    attention: int | None
+    meditation: int | None
+
+    @classmethod
+    def of(cls, sample: int, attention: object, meditation: object) -> "ESense":
+        """A report from values as they were logged: 0, and anything out of range, become None."""
+        levels = (
+            int(value) if isinstance(value, int | float) and 1 <= value <= 100 else None
+            for value in (attention, meditation)
+        )
+        return cls(int(sample), *levels)
+
+
+@dataclass(frozen=True)
 class Gap:
-    """Samples are missing somewhere from index `start` to `stop`; equal when the place is known."""
+    """A place where samples were lost.
+
+    The loss lies somewhere from index `start` to `stop`, which are equal when the place is known.
+    `missing` is the number of samples lost, or None if that is unknown.
+    """
 
     start: int
     stop: int
     missing: int | None = None
 
 
+@dataclass(frozen=True)
+class ClockMark:
+    """The Unix time, in seconds, at which the sample with index `sample` was taken."""
+
+    sample: int
+    time: float
+
+
+@dataclass(frozen=True)
+class Amplifier:
+    """The headset or amplifier that made a recording.
+
+    `range_uv` is the lowest and the highest value that its converter can give, in microvolts and
+    on the samples' own zero: a signal there is clipped. It is None if unknown.
+    """
+
+    name: str
+    range_uv: tuple[float, float] | None = None
+
+
+MINDWAVE = Amplifier("MindWave", (-2048 * MICROVOLTS_PER_COUNT, 2047 * MICROVOLTS_PER_COUNT))
+"""Any headset or module with NeuroSky's ThinkGear chip: they share one 12-bit converter."""
+
+
 @dataclass(frozen=True, eq=False)
 class Recording:
-    """Signals on one clock, with what is known about their quality."""
+    """One or more signals at one rate, with their events and what is known of their quality."""
 
     samples: NDArray[np.floating[Any]]
-    """Channels by time, in `units`."""
+    """Channels by time, in `units`. NaN is a sample without a value."""
     rate_hz: float
     channels: tuple[str, ...]
     units: tuple[str, ...]
-    """For each channel: "counts", "uV", "mV", "V", or the file's own word for other signals."""
+    """For each channel: "counts", "uV", "mV", "V", another signal's own word, or "" if unknown."""
     events: tuple[Event, ...] = ()
     contact: tuple[Contact, ...] = ()
     gaps: tuple[Gap, ...] = ()
     simulated: bool = False
+    """True if a program made the signal, and nobody was recorded."""
+    esense: tuple[ESense, ...] = ()
+    """The headset's attention and meditation, about once a second, in order."""
+    clock: tuple[ClockMark, ...] = ()
+    """Known times of some samples, in order; empty if the file has no clock. See `time_at`."""
+    device: Amplifier | None = None
+    """None unless the file shows what made it."""
 
     @property
     def duration_s(self) -> float:
+        """The seconds of signal, not counting gaps."""
         return int(self.samples.shape[1]) / self.rate_hz
+
+    @property
+    def start_time(self) -> float | None:
+        """The Unix time of the first sample in seconds, or None if the file has no clock."""
+        return self.time_at(0)
+
+    def time_at(self, sample: int) -> float | None:
+        """The Unix time in seconds of the sample with this index, or None without a clock.
+
+        Between two marks it is interpolated, since a headset's own clock drifts by some 16 s an
+        hour. Beyond them it follows the nominal rate, and counts the samples lost in gaps.
+        """
+        if not self.clock:
+            return None
+        after = bisect_right(self.clock, sample, key=lambda mark: mark.sample)
+        mark = self.clock[max(after - 1, 0)]
+        if 0 < after < len(self.clock):
+            following = self.clock[after]
+            share = (sample - mark.sample) / (following.sample - mark.sample)
+            return mark.time + share * (following.time - mark.time)
+        lost = sum(gap.missing or 0 for gap in self.gaps if mark.sample < gap.stop <= sample)
+        return mark.time + (sample - mark.sample + lost) / self.rate_hz

@@ -9,13 +9,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from edgeaffect.recording import Contact, Event, Gap, Recording
+from edgeaffect.recording import Contact, ESense, Event, Gap, Recording
 from edgeaffect.recordings.draft import Draft
 
 PADDING = "BAD_ACQ_SKIP"
 _GAP = "BAD_gap"
 _MISSING = "BAD_missing"
 _CONTACT = "poor_signal"
+_ESENSE = re.compile(r"esense ([0-9]{1,3}) ([0-9]{1,3})")
 _OURS = re.compile(rf"({_GAP}|{_MISSING}|{_CONTACT})(?: ([0-9]{{1,12}}))?")
 
 
@@ -36,6 +37,10 @@ def to_annotations(recording: Recording) -> Iterator[Event]:
         yield Event(gap.start / rate_hz, (gap.stop - gap.start) / rate_hz, label)
     for report in telling_contact(recording):
         yield Event(report.sample / rate_hz, 0.0, f"{_CONTACT} {report.poor_signal}")
+    for levels in recording.esense:
+        yield Event(
+            levels.sample / rate_hz, 0.0, f"esense {levels.attention or 0} {levels.meditation or 0}"
+        )
     for number, signal in enumerate(recording.samples, 1):
         edges = np.flatnonzero(np.diff(~np.isfinite(signal), prepend=False, append=False))
         label = _MISSING if len(recording.channels) == 1 else f"{_MISSING} {number}"
@@ -69,5 +74,7 @@ def from_annotations(
             for at, channel in enumerate(draft.channels):
                 if value in (None, numbers[at] if numbers else at + 1):
                     channel.signal[start:stop] = np.nan
+        elif levels := _ESENSE.fullmatch(each.label):
+            draft.esense.append(ESense.of(start, int(levels[1]), int(levels[2])))
         elif each.label != "BAD boundary":
             draft.events.append(each)

@@ -61,6 +61,11 @@ def resample(recording: Recording, rate_hz: float) -> Recording:
             Contact(min(round(report.sample * ratio), length), report.poor_signal)
             for report in recording.contact
         ),
+        esense=tuple(
+            replace(each, sample=min(round(each.sample * ratio), length))
+            for each in recording.esense
+        ),
+        clock=tuple(replace(each, sample=round(each.sample * ratio)) for each in recording.clock),
         gaps=tuple(
             Gap(
                 floor(gap.start * ratio),

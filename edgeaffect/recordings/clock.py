@@ -4,12 +4,14 @@ Recorders stamp a sample when it arrives, which is late by a varying amount. A d
 within seconds and a loss never is, so a loss is a lasting step in the least delay.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from edgeaffect.recording import Gap
+from edgeaffect.recording import ClockMark, Gap
 
 _PROBES = 2000
 _CATCH_UP_S = 4.0
@@ -26,6 +28,8 @@ class Stamps:
     times: NDArray[np.float64]
     seconds_per_unit: tuple[float, ...] = (1.0,)
     """The likeliest first."""
+    unix_zero: float | None = None
+    """The Unix time, in seconds, at which `times` is 0; None for a clock without a date or zone."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +41,29 @@ class Clock:
     doubt: float
     """How far off `rate_hz` may be, as a share of it."""
     gaps: tuple[Gap, ...]
+
+
+def clock_marks(
+    stamps: Stamps | None, rate_hz: float, gaps: Iterable[Gap], length: int
+) -> tuple[ClockMark, ...]:
+    """The Unix times of the first and last sample of each stretch between gaps."""
+    if stamps is None or stamps.unix_zero is None:
+        return ()
+    starts = stamps.unix_zero + stamps.times * stamps.seconds_per_unit[0] - stamps.samples / rate_hz
+    edges = sorted({0, length, *(gap.stop for gap in gaps if gap.stop < length)})
+    marks = {}
+    for first, stop in pairwise(edges):
+        low, high = np.searchsorted(stamps.samples, [first, stop])
+        if low < high:
+            own, offsets = stamps.samples[low:high], starts[low:high]
+            reach = _CATCH_UP_S * rate_hz
+            for sample, near in (
+                (first, own <= own[0] + reach),
+                (stop - 1, own >= own[-1] - reach),
+            ):
+                # A stamp is never early, so the least delayed one nearby is the truest.
+                marks[sample] = ClockMark(sample, float(offsets[near].min()) + sample / rate_hz)
+    return tuple(marks.values())
 
 
 def runs_backwards(stamps: Stamps) -> bool:

@@ -7,11 +7,21 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edgeaffect.recording import Contact, Event, Gap, Recording
+from edgeaffect.recording import (
+    MINDWAVE,
+    Amplifier,
+    ClockMark,
+    Contact,
+    ESense,
+    Event,
+    Gap,
+    Recording,
+)
 from edgeaffect.recordings import names
-from edgeaffect.recordings.clock import Stamps
+from edgeaffect.recordings.clock import Stamps, clock_marks
 from edgeaffect.recordings.rate import RateEvidence, settle_rate
 from edgeaffect.recordings.source import MINDWAVE_RATE_HZ, Source
+from edgeaffect.recordings.text.summaries import Levels, esense_reports
 from edgeaffect.units import MICROVOLTS_PER_COUNT
 
 _ENOUGH_TO_JUDGE = 500_000
@@ -50,6 +60,11 @@ class Draft:
     contact: list[Contact] = field(default_factory=list)
     gaps: list[Gap] = field(default_factory=list)
     simulated: bool = False
+    levels: Levels = field(default_factory=dict)
+    """Attention and meditation as they were logged, for formats that log them apart."""
+    esense: list[ESense] = field(default_factory=list)
+    clock: list[ClockMark] = field(default_factory=list)
+    device: Amplifier | None = None
 
 
 def finish(draft: Draft, source: Source) -> Recording:
@@ -91,6 +106,8 @@ def finish(draft: Draft, source: Source) -> Recording:
     marked = (
         Event(mark.sample / rate_hz, mark.length / rate_hz, mark.label) for mark in draft.marks
     )
+    gaps = tuple(sorted([*draft.gaps, *lost], key=lambda gap: gap.start))
+    length = samples.shape[1]
     return Recording(
         samples,
         rate_hz,
@@ -98,8 +115,11 @@ def finish(draft: Draft, source: Source) -> Recording:
         tuple(units),
         events=tuple(sorted([*draft.events, *marked], key=lambda event: event.onset_s)),
         contact=tuple(draft.contact),
-        gaps=tuple(sorted([*draft.gaps, *lost], key=lambda gap: gap.start)),
+        gaps=gaps,
         simulated=draft.simulated,
+        esense=tuple(draft.esense or esense_reports(draft.levels, rate_hz, length)),
+        clock=tuple(draft.clock) or clock_marks(draft.stamps, rate_hz, gaps, length),
+        device=draft.device or (MINDWAVE if draft.from_mindwave else None),
     )
 
 

@@ -7,14 +7,26 @@ import struct
 import warnings
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from edgeaffect.errors import EdgeAffectWarning, RecordingError
-from edgeaffect.recording import Contact, Event, Gap, Recording
+from edgeaffect.recording import (
+    MINDWAVE,
+    Amplifier,
+    ClockMark,
+    Contact,
+    ESense,
+    Event,
+    Gap,
+    Recording,
+)
+from edgeaffect.recordings.clock import Stamps, clock_marks
 from edgeaffect.thinkgear import Decoder
 
 SUFFIX = ".eaj"
@@ -24,6 +36,8 @@ MAX_PAYLOAD_BYTES = 1 << 20
 
 HEADER, WIRE, SAMPLES, CONTACT = b"H", b"W", b"S", b"C"
 GAP, BREAK, EVENT, SIMULATED = b"G", b"B", b"E", b"M"
+# Readers skip kinds that they do not know, so these needed no new format version.
+ESENSE, DEVICE = b"A", b"D"
 
 _SYNC = b"\xea\x4a"
 _PREFIX = struct.Struct("<2scIdQ")  # sync, kind, payload bytes, monotonic seconds, sample
@@ -116,6 +130,9 @@ class _Playback:
         self._heard_at_s = 0.0
         self._parts: list[NDArray[np.float32]] = []
         self._contact: list[Contact] = []
+        self._esense: list[ESense] = []
+        self._started: float | None = None
+        self._arrivals: list[tuple[int, float]] = []
         self._gaps: list[Gap] = []
         self._events: list[Event] = []
 
@@ -125,12 +142,20 @@ class _Playback:
             self._decoder.restart()
         if self._header is None:
             self._header = _empty_recording(entry)
+            with suppress(KeyError, ValueError):
+                self._started = datetime.fromisoformat(
+                    json.loads(entry.payload)["started"]
+                ).timestamp()
         elif entry.kind == WIRE:
             self._play_wire(entry)
         elif entry.kind == SAMPLES:
             self._append(np.frombuffer(entry.payload, "<f4"), entry)
         elif entry.kind == CONTACT:
             self._contact.append(Contact(entry.sample, *struct.unpack("B", entry.payload)))
+        elif entry.kind == ESENSE:
+            self._esense.append(ESense.of(entry.sample, *struct.unpack("BB", entry.payload)))
+        elif entry.kind == DEVICE:
+            self._header = replace(self._header, device=_device(entry))
         elif entry.kind == GAP:
             start, stop, missing = struct.unpack("<QQQ", entry.payload)
             self._gaps.append(Gap(min(start, stop), stop, missing or None))
@@ -153,7 +178,18 @@ class _Playback:
             contact=tuple(report for report in self._contact if report.sample <= self.count),
             gaps=tuple(sorted(gaps, key=lambda gap: gap.start)),
             simulated=self._header.simulated or self._decoder.stats.simulated,
+            esense=tuple(report for report in self._esense if report.sample <= self.count),
+            clock=self._clock(self._header.rate_hz, list(gaps)),
+            # Only NeuroSky's chip sends ThinkGear frames or reports contact.
+            device=self._header.device or (MINDWAVE if self._decoded or self._contact else None),
         )
+
+    def _clock(self, rate_hz: float, gaps: list[Gap]) -> tuple[ClockMark, ...]:
+        samples, times_s = np.array(self._arrivals).T
+        if not 0.9 * (samples[-1] - samples[0]) / rate_hz - 1 <= times_s[-1] - times_s[0] < 1e9:
+            return ()  # A file was copied in faster than it was recorded.
+        stamps = Stamps(samples.astype(np.int64), times_s, unix_zero=self._started)
+        return clock_marks(stamps, rate_hz, gaps, self.count)
 
     def _play_wire(self, entry: Entry) -> None:
         decoded = self._decoder.feed(entry.payload)
@@ -161,6 +197,9 @@ class _Playback:
         self._decoded += len(decoded.samples)
         shift = self.count - self._decoded
         self._contact += [Contact(at.sample + shift, at.poor_signal) for at in decoded.summaries]
+        self._esense += [
+            ESense.of(at.sample + shift, at.attention, at.meditation) for at in decoded.summaries
+        ]
         self._gaps += [Gap(at.start + shift, at.stop + shift, at.missing) for at in decoded.gaps]
 
     def _append(self, samples: NDArray[np.float32], entry: Entry) -> None:
@@ -178,6 +217,8 @@ class _Playback:
         self._damaged_bytes = 0
         self._parts.append(samples)
         self.count += len(samples)
+        if len(samples):
+            self._arrivals.append((self.count - 1, entry.time_s))
 
 
 def _empty_recording(entry: Entry) -> Recording:
@@ -188,6 +229,14 @@ def _empty_recording(entry: Entry) -> Recording:
     if not 1 <= rate_hz <= 1e6:
         raise ValueError(f"a rate of {rate_hz} Hz")
     return Recording(np.empty((1, 0)), rate_hz, (str(header["channel"]),), ("counts",))
+
+
+def _device(entry: Entry) -> Amplifier:
+    stored = json.loads(entry.payload)
+    if stored["range_uv"] is None:
+        return Amplifier(str(stored["name"]))
+    low, high = map(float, stored["range_uv"])
+    return Amplifier(str(stored["name"]), (low, high))
 
 
 def _event(entry: Entry) -> Event:

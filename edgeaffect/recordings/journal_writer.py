@@ -14,9 +14,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from edgeaffect import __version__
+from edgeaffect._version import __version__
 from edgeaffect.errors import RecordingError, SettingsError
-from edgeaffect.recording import Contact, Event, Gap
+from edgeaffect.recording import Amplifier, Contact, ESense, Event, Gap
 from edgeaffect.recordings import journal
 
 _SYNC_INTERVAL_S = 0.75  # With a wake every eighth of a second, a power cut costs under a second.
@@ -76,6 +76,15 @@ class JournalWriter:
 
     def write_contact(self, report: Contact) -> None:
         self._append(journal.CONTACT, bytes([report.poor_signal]), report.sample)
+
+    def write_esense(self, report: ESense) -> None:
+        """Attention and meditation that came beside samples. Wire bytes carry their own."""
+        levels = bytes([report.attention or 0, report.meditation or 0])
+        self._append(journal.ESENSE, levels, report.sample)
+
+    def write_device(self, device: Amplifier) -> None:
+        """What the samples come from. Wire bytes imply a MindWave."""
+        self._append(journal.DEVICE, json.dumps(asdict(device)).encode())
 
     def write_gap(self, gap: Gap) -> None:
         self._append(journal.GAP, struct.pack("<QQQ", gap.start, gap.stop, gap.missing or 0))

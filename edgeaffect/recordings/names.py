@@ -103,6 +103,12 @@ def is_thinkgear_word(name: str) -> bool:
     return re.search(_THINKGEAR_WORDS, plain(name)) is not None
 
 
+def esense_level(name: str) -> str:
+    """ "attention" or "meditation" if the name is one of those values', and otherwise ""."""
+    found = re.fullmatch(r"(?:esense)?(att|med)(ention|itation)?(level|value|esense)?", plain(name))
+    return {"att": "attention", "med": "meditation"}[found[1]] if found else ""
+
+
 def may_be_eeg(name: str) -> bool:
     return re.match(_NOT_EEG, plain(name)) is None
 

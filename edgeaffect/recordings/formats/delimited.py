@@ -66,7 +66,7 @@ def _as_signal(column: Column, dialect: Dialect) -> Column:
 
 def _add_preamble(draft: Draft, preamble: Preamble, header: list[str]) -> None:
     draft.rate_hz = preamble.rate_hz if draft.rate_hz is None else draft.rate_hz
-    draft.simulated = preamble.simulated
+    draft.simulated, draft.device = preamble.simulated, preamble.device
     _add_notes(draft, preamble)
     shared = preamble.units[0] if len(preamble.units) == 1 else ""
     named = [names.split_units(name)[0] for name in header]
@@ -99,6 +99,12 @@ def _add_notes(draft: Draft, preamble: Preamble) -> None:
         for each in preamble.contact
         if each.sample - cut <= length and 0 <= each.poor_signal <= 255
     ]
+    draft.esense += [
+        replace(each, sample=each.sample - cut)
+        for each in preamble.esense
+        if 0 <= each.sample - cut <= length
+    ]
+    draft.clock += [replace(each, sample=each.sample - cut) for each in preamble.clock]
     draft.gaps += [
         replace(gap, start=max(gap.start - cut, 0), stop=min(gap.stop - cut, length))
         for gap in preamble.gaps

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edgeaffect._extras import needs_extra
-from edgeaffect.recording import Event, Gap
+from edgeaffect.recording import Amplifier, ClockMark, Event, Gap
 from edgeaffect.recordings import names
 from edgeaffect.recordings.annotations import from_annotations
 from edgeaffect.recordings.channels import resample_signal
@@ -20,6 +20,9 @@ from edgeaffect.units import MICROVOLTS_PER_COUNT
 EDF_MARK = re.compile(rb"(0 {7}|\xffBIOSEMI)[^\n]{160}[^\n]{16}[ \d]{8}")
 EQUIPMENT = "edgeaffect"
 SIMULATED_MARK = f"{EQUIPMENT}_simulated"
+# EDF's own start time has no zone, and it has no field for a converter's range.
+_START_TIME = re.compile(r" unix=(\d{1,11}\.\d+)")
+_DEVICE = re.compile(r"(.+?)(?: \[(-?[\d.]+) (-?[\d.]+)\] uV)?")
 _SLOW_HZ = 16
 _TRIGGER_BITS = 0xFFFF
 
@@ -79,10 +82,21 @@ def read_edf(source: Source) -> Draft:
         draft = Draft(
             channels, rate_hz, simulated=SIMULATED_MARK in edf.local_recording_identification
         )
+        if EQUIPMENT in edf.local_recording_identification:
+            _add_our_fields(draft, edf)
         if edf.reserved.endswith("+D") and not edf.is_continuous:
             annotations = _close_pauses(draft, annotations, edf, source)
         from_annotations(draft, annotations, rate_hz, [at + 1 for at in wanted])
         return draft
+
+
+def _add_our_fields(draft: Draft, edf: Any) -> None:
+    if start := _START_TIME.search(edf.local_recording_identification):
+        draft.clock = [ClockMark(0, float(start[1]))]
+    if device := _DEVICE.fullmatch(edf.signals[0].transducer_type):
+        draft.device = Amplifier(
+            device[1], (float(device[2]), float(device[3])) if device[2] else None
+        )
 
 
 def _channel(label: str, signal: Any, rate_hz: float, length: int, source: Source) -> Channel:

@@ -18,7 +18,12 @@ from edgeaffect.recordings.text.cells import is_value, to_number
 from edgeaffect.recordings.text.encoding import open_text
 from edgeaffect.recordings.text.preamble import is_rate_key
 from edgeaffect.recordings.text.stamps import parse_stamps
-from edgeaffect.recordings.text.summaries import changes_in, contact_reports, samples_per_summary
+from edgeaffect.recordings.text.summaries import (
+    Levels,
+    changes_in,
+    contact_reports,
+    samples_per_summary,
+)
 
 _OPENING = re.compile(r"[{\[]")
 # A list inside a damaged document could hold anything, since its key is lost.
@@ -50,8 +55,7 @@ class _Collector:
         self.stamps: list[tuple[int, str]] = []
         self.time_key = ""
         self.reports: list[tuple[int, Any]] = []
-        self.attention: list[tuple[int, Any]] = []
-        """Each report of it, after so many samples."""
+        self.levels: Levels = {}
         self.row_lengths: list[int] = []
         """Of the lists in a list of samples."""
         self.rate_hz: float | None = None
@@ -67,7 +71,8 @@ class _Collector:
                 self.walk(item, depth + 1, parent)
 
     def _walk_object(self, fields: dict[str, Any], depth: int, parent: str) -> None:
-        before, time, attention = len(self.samples), None, None
+        before, time = len(self.samples), None
+        levels = {}
         for key, value in fields.items():
             role = self._role(key)
             if isinstance(value[0] if isinstance(value, list) and value else value, dict):
@@ -83,17 +88,19 @@ class _Collector:
                 self.time_key, time = key, value
             elif role is Role.CONTACT and not isinstance(value, list):
                 self.reports.append((len(self.samples), to_number(str(value))))
-            elif role is Role.SUMMARY and key.lower() == "attention":
-                attention = value
+            elif role is Role.SUMMARY and (level := names.esense_level(key)):
+                levels[level] = value
             elif is_rate_key(key):
                 self.rate_hz = to_number(str(value))
             elif key.lower() in ("unit", "units"):
                 self.units = names.standard_units(str(value)) or ""
         added = len(self.samples) - before
-        if isinstance(attention, list) and len(attention) == added:
-            self.attention += enumerate(attention, before)
-        elif attention is not None and not isinstance(attention, list):
-            self.attention.append((len(self.samples), attention))
+        for level, value in levels.items():
+            logged = self.levels.setdefault(level, [])
+            if isinstance(value, list) and len(value) == added:
+                logged += enumerate(value, before)
+            elif value is not None and not isinstance(value, list):
+                logged.append((len(self.samples), value))
         if isinstance(time, list) and len(time) == added:
             self.stamps += enumerate(map(str, time), before)
         elif (
@@ -212,9 +219,12 @@ def _draft(found: _Collector, breaks: list[int], source: Source) -> Draft:
     )
     if len(found.reports) < len(found.samples) or "rawEeg" in found.keys:
         draft.samples_per_summary = samples_per_summary([at for at, _ in found.reports])
+    for level, logged in found.levels.items():
+        changes = changes_in([value for _, value in logged])
+        draft.levels[level] = logged[:1] + [logged[at] for at in changes]
     if draft.samples_per_summary is None:
-        changes = changes_in([value for _, value in found.attention])
-        draft.samples_per_summary = samples_per_summary([found.attention[at][0] for at in changes])
+        arrivals = [at for at, _ in draft.levels.get("attention", [])[1:]]
+        draft.samples_per_summary = samples_per_summary(arrivals)
     if found.stamps:
         samples, texts = zip(*found.stamps, strict=True)
         draft.stamps = parse_stamps(samples, texts, found.time_key)

@@ -1,10 +1,11 @@
 """NeuroView's folders: the signal in rawwave.csv, and contact beside it in sigqual.csv."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
 
-from edgeaffect.recording import Contact
+from edgeaffect.errors import RecordingError
 from edgeaffect.recordings.clock import Stamps
 from edgeaffect.recordings.draft import Draft
 from edgeaffect.recordings.formats.delimited import read_delimited
@@ -14,8 +15,9 @@ from edgeaffect.recordings.text.summaries import contact_reports
 
 SIGNAL_FILE = "rawwave.csv"
 _CONTACT_FILE = "sigqual.csv"
+_LEVEL_FILES = {"attention": "att.csv", "meditation": "med.csv"}
 _FILTERED_FILE = "filtered.csv"
-_SUMMARY_FILES = ("att.csv", "med.csv", "combined.csv", "powerspec.csv", _CONTACT_FILE)
+_SUMMARY_FILES = (*_LEVEL_FILES.values(), "combined.csv", "powerspec.csv", _CONTACT_FILE)
 
 
 def find_in(folder: Path, name: str) -> Path | None:
@@ -45,13 +47,19 @@ def read_neuroview(source: Source) -> Draft:
         source.notify(f"this is NeuroView's filtered signal; the raw one is in {SIGNAL_FILE}.")
     draft = read_delimited(source)
     draft.from_mindwave = True
-    contact_path = find_in(source.path.parent, _CONTACT_FILE)
-    if contact_path and draft.stamps is not None and draft.stamps.times.size:
-        draft.contact = _read_contact(Source(contact_path), draft.stamps)
+    if draft.stamps is None or not draft.stamps.times.size:
+        return draft
+    if path := find_in(source.path.parent, _CONTACT_FILE):
+        draft.contact = contact_reports(_read_reports(Source(path), draft.stamps))
+    for level, file in _LEVEL_FILES.items():
+        if path := find_in(source.path.parent, file):
+            with suppress(RecordingError):  # The signal is of use without them.
+                draft.levels[level] = _read_reports(Source(path), draft.stamps)
     return draft
 
 
-def _read_contact(source: Source, signal: Stamps) -> list[Contact]:
+def _read_reports(source: Source, signal: Stamps) -> list[tuple[int, object]]:
+    """A side file's once-a-second values, each after the number of samples before it."""
     if source.size() < len("Time, Value\r\n0:0:0,0"):
         return []  # The recording ended before the first report.
     reports = read_delimited(source)
@@ -62,10 +70,10 @@ def _read_contact(source: Source, signal: Stamps) -> list[Contact]:
     times = times - DAY_S * np.round((times[0] - signal.times[0]) / DAY_S)
     during = (times >= signal.times[0]) & (times <= signal.times[-1] + 1)
     if not during.any():
-        source.notify("its times lie outside the signal's; contact is unknown.")
+        source.notify("its times lie outside the signal's; its values are left out.")
     # A report came somewhere within its whole second: take the middle.
     edges = [np.searchsorted(signal.times, times[during] + second) for second in (0, 1)]
     bounds = np.append(signal.samples, signal.samples[-1] + 1)
     samples = (bounds[edges[0]] + bounds[edges[1]]) // 2
     values = reports.channels[0].signal[reports.stamps.samples[during]]
-    return contact_reports(zip(samples, values.tolist(), strict=True))
+    return list(zip(samples, values.tolist(), strict=True))

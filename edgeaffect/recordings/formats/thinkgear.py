@@ -5,15 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from edgeaffect.recording import Recording
+from edgeaffect.recording import MINDWAVE, ESense, Recording
 from edgeaffect.recordings import journal
 from edgeaffect.recordings.draft import Channel, Draft, wanted_channels
 from edgeaffect.recordings.source import Source
 from edgeaffect.recordings.text.encoding import open_text
 from edgeaffect.recordings.text.lines import numbered_lines
 from edgeaffect.recordings.text.stamps import parse_stamps
-from edgeaffect.recordings.text.summaries import contact_reports, samples_per_summary
-from edgeaffect.thinkgear import decode_capture
+from edgeaffect.recordings.text.summaries import Levels, contact_reports, samples_per_summary
+from edgeaffect.thinkgear import RATE_HZ, Decoder
 
 _HEX_FRAME = re.compile(
     r"(?i)aa[\s,]*(0x|\\x)?aa[\s,]*(0x|\\x)?(04[\s,]*(0x|\\x)?80|20[\s,]*(0x|\\x)?02)"
@@ -73,7 +73,19 @@ def _not_a_capture(source: Source) -> Exception:
 
 
 def _decode(data: bytes, source: Source) -> Draft:
-    recording = decode_capture(data)
+    decoder = Decoder()
+    decoded = decoder.feed(data)
+    recording = Recording(
+        decoded.samples.astype(np.float64)[np.newaxis],
+        RATE_HZ,
+        ("Fp1",),
+        ("counts",),
+        contact=tuple(contact_reports((at.sample, at.poor_signal) for at in decoded.summaries)),
+        gaps=tuple(decoded.gaps),
+        simulated=decoder.stats.simulated,
+        esense=tuple(ESense.of(at.sample, at.attention, at.meditation) for at in decoded.summaries),
+        device=MINDWAVE,
+    )
     count = recording.samples.shape[1]
     if not count and recording.contact:
         raise source.no_raw_signal("ThinkGear summaries, as a module at 9600 baud sends")
@@ -101,6 +113,9 @@ def _draft_of(recording: Recording, source: Source) -> Draft:
         contact=list(recording.contact),
         gaps=list(recording.gaps),
         simulated=recording.simulated,
+        esense=list(recording.esense),
+        clock=list(recording.clock),
+        device=recording.device,
     )
 
 
@@ -109,21 +124,22 @@ def read_decoded_log(source: Source) -> Draft:
     wanted_channels(["raw"], source)
     samples: list[int] = []
     stamps: list[str] = []
-    reports: list[tuple[int, int]] = []
+    reports: Levels = {"02": [], "04": [], "05": []}
     with open_text(source.path) as stream:
         for _, line in numbered_lines(stream, source):
             row = _DECODED_ROW.match(line)
             if row and row[2] == "80":
                 samples.append(int(row[3]))
                 stamps.append(row[1])
-            elif row and row[2] == "02":
-                reports.append((len(samples), int(row[3])))
+            elif row and row[2] in reports:
+                reports[row[2]].append((len(samples), int(row[3])))
     if not samples:
         raise source.no_raw_signal("the headset's once-a-second summaries")
     return Draft(
         [Channel("raw", np.array(samples), "counts")],
         stamps=parse_stamps(np.arange(len(stamps)), stamps, "seconds"),
         from_mindwave=True,
-        samples_per_summary=samples_per_summary([sample for sample, _ in reports]),
-        contact=contact_reports(reports),
+        samples_per_summary=samples_per_summary([sample for sample, _ in reports["02"]]),
+        contact=contact_reports(reports["02"]),
+        levels={"attention": reports["04"], "meditation": reports["05"]},
     )

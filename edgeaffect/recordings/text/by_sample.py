@@ -38,13 +38,14 @@ def read_by_sample(
     notes = [each for each in columns if each.role in (Role.MARKER, Role.LABEL, Role.CONTACT)]
     notes += [each for each in columns if names.plain(each.name) in ("eventdate", "eventduration")]
     summaries = [each for each in columns if judge.is_periodic(each)][:3] if from_mindwave else []
+    levels = [each for each in columns if names.esense_level(each.name)]
     row_characters = sum(len(cell) + 1 for row in dialect.rows for cell in row) / len(dialect.rows)
     grid = load_grid(
         stream,
         dialect,
         source,
         numbers=[each.at for each in signals],
-        changes=[each.at for each in (*notes, *summaries, kind) if each],
+        changes=[each.at for each in (*notes, *summaries, *levels, kind) if each],
         sampled=[each.at for each in (time, index) if each],
         stride=1 + int(source.path.stat().st_size / row_characters / _MOST_STAMPS),
     )
@@ -65,6 +66,10 @@ def read_by_sample(
     if summaries:
         rows = [row for each in summaries for row, _ in _filled(grid.changes[each.at])]
         draft.samples_per_summary = samples_per_summary(positions.of(sorted(set(rows) - {0})))
+    for column in levels:
+        logged = dict(_filled(grid.changes[column.at]))
+        values = zip(positions.of(list(logged)), map(to_number, logged.values()), strict=True)
+        draft.levels[names.esense_level(column.name)] = list(values)
     _add_notes(draft, grid, notes, positions, source)
     return draft
 
@@ -198,6 +203,8 @@ def _unstack(
         source.notify(f"left out the rows whose {kind.name} is {names.listed(unknown)}.")
     for name in kinds:
         samples = np.searchsorted(kept, rows[name])
+        if level := names.esense_level(name):
+            draft.levels[level] = list(zip(samples, values[rows[name]].tolist(), strict=True))
         if roles[name] is Role.CONTACT:
             draft.contact = contact_reports(zip(samples, values[rows[name]].tolist(), strict=True))
         elif names.plain(name) == "attention":

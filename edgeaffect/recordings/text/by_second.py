@@ -169,6 +169,7 @@ def _read_rows(
     noted = (Role.CONTACT, Role.LABEL, Role.MARKER)
     summary = next(filter(judge.is_periodic, columns), None)
     notes = [each for each in columns if each.role in noted or each in (time, summary)]
+    notes += [each for each in columns if names.esense_level(each.name) and each is not summary]
     texts: dict[Column, list[str]] = {column: [] for column in notes}
     parts: list[NDArray[np.float64]] = []
     total = 0
@@ -191,6 +192,10 @@ def _read_rows(
     draft = Draft([Channel(name, np.concatenate(parts or [np.empty(0)]), units)])
     draft.from_mindwave = any(names.is_thinkgear_word(column.name) for column in columns)
     for column, cells in texts.items():
+        if level := names.esense_level(column.name):
+            draft.levels[level] = [
+                (ends[at], to_number(cells[at])) for at in (0, *changes_in(cells)) if cells
+            ]
         if column is time:
             draft.stamps = parse_stamps(ends, cells, column.name)
         elif column.role is Role.CONTACT:
@@ -199,7 +204,9 @@ def _read_rows(
             if draft.from_mindwave:
                 draft.samples_per_summary = samples_per_summary(ends[changes_in(cells)])
         # A marker that is never idle only says what kind of row this is.
-        elif column.role is Role.LABEL or any(judge.is_idle_marker(t, column.role) for t in cells):
+        elif column.role is Role.LABEL or (
+            column.role is Role.MARKER and any(judge.is_idle_marker(t, column.role) for t in cells)
+        ):
             draft.marks += _label_marks(repair(cells, source), ends.tolist(), column.role)
     return draft, lengths
 

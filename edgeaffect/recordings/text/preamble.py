@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from urllib.parse import quote, unquote
 
-from edgeaffect.recording import Contact, Event, Gap
+from edgeaffect.recording import Amplifier, ClockMark, Contact, ESense, Event, Gap
 from edgeaffect.recordings import names
 from edgeaffect.recordings.source import Source, quoted
 from edgeaffect.recordings.text.cells import as_thousands, to_number
@@ -34,6 +34,9 @@ class Preamble:
     events: list[Event] = field(default_factory=list)
     contact: list[Contact] = field(default_factory=list)
     gaps: list[Gap] = field(default_factory=list)
+    esense: list[ESense] = field(default_factory=list)
+    clock: list[ClockMark] = field(default_factory=list)
+    device: Amplifier | None = None
 
 
 def escape(text: str) -> str:
@@ -91,6 +94,10 @@ def _apply(found: Preamble, key: str, value: str) -> None:
         found.simulated = value.lower() not in ("false", "no", "0")
     elif key == "format":
         found.all_signals = value.lower() == "edgeaffect"
+    elif found.all_signals and key == "device":
+        found.device = Amplifier(
+            unquote(words[0]), (float(words[1]), float(words[2])) if words[1:] else None
+        )
     elif found.all_signals and is_note:
         _apply_note(found, key, words)
 
@@ -106,3 +113,7 @@ def _apply_note(found: Preamble, key: str, words: list[str]) -> None:
         found.gaps.append(Gap(int(words[0]), int(words[1]), missing))
     elif key == "contact":
         found.contact.append(Contact(int(words[0]), int(words[1])))
+    elif key == "esense":
+        found.esense.append(ESense.of(int(words[0]), int(words[1]), int(words[2])))
+    elif key == "clock" and abs(float(words[1])) < 1e11 and len(words[0]) < 16:
+        found.clock.append(ClockMark(int(words[0]), float(words[1])))

@@ -1,13 +1,14 @@
 """From a time column's cells to `Stamps`."""
 
 from collections.abc import Sequence
+from datetime import datetime
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from edgeaffect.recordings import names
 from edgeaffect.recordings.clock import Stamps
-from edgeaffect.recordings.text.cells import is_value, to_number, to_time_of_day
+from edgeaffect.recordings.text.cells import is_value, to_number, to_time_of_day, trim
 
 DAY_S = 86400
 _UNIX_UNITS = ((1e17, 1e-9), (1e14, 1e-6), (1e11, 1e-3), (1e9, 1.0))
@@ -33,7 +34,18 @@ def parse_stamps(samples: ArrayLike, cells: Sequence[str], column_name: str) -> 
     units = (
         (1.0, 60.0) if first.count(":") == 1 and "." not in first and "," not in first else (1.0,)
     )
-    return Stamps(np.asarray(samples, np.int64)[known], _unwrap(times[known]), units)
+    return Stamps(
+        np.asarray(samples, np.int64)[known], _unwrap(times[known]), units, _unix_zero(first)
+    )
+
+
+def _unix_zero(cell: str) -> float | None:
+    """Only a stamp that names its zone gives a Unix time."""
+    try:
+        moment = datetime.fromisoformat(trim(cell))
+    except ValueError:
+        return None
+    return moment.timestamp() - (to_time_of_day(cell) or 0.0) if moment.tzinfo else None
 
 
 def numeric_stamps(samples: ArrayLike, times: NDArray[np.float64], column_name: str) -> Stamps:
@@ -43,7 +55,8 @@ def numeric_stamps(samples: ArrayLike, times: NDArray[np.float64], column_name: 
     unit = next((unit for least, unit in _UNIX_UNITS if least <= size < least * 5 * 10), None)
     unit = names.seconds_per_time_unit(column_name) or unit
     units = (unit,) if unit else (1.0, 1e-3, 1e-6, 1e-9, float(DAY_S))
-    return Stamps(np.asarray(samples, np.int64)[known], times, units)
+    is_unix = 1e9 <= size * units[0] < 4e9  # From 2001 to 2096.
+    return Stamps(np.asarray(samples, np.int64)[known], times, units, 0.0 if is_unix else None)
 
 
 def _unwrap(times: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -40,6 +40,14 @@ def _notes(recording: Recording) -> Iterator[str]:
     yield "units: " + " ".join(escape(units) or "?" for units in recording.units)
     if recording.simulated:
         yield "simulated: true"
+    if device := recording.device:
+        yield " ".join(
+            ["device:", escape(device.name), *(repr(float(end)) for end in device.range_uv or ())]
+        )
+    for mark in recording.clock:
+        yield f"clock: {mark.sample} {mark.time:.6f}"
+    for levels in recording.esense:
+        yield f"esense: {levels.sample} {levels.attention or 0} {levels.meditation or 0}"
     for event in recording.events:
         yield f"event: {float(event.onset_s)!r} {float(event.duration_s)!r} {escape(event.label)}"
     for gap in recording.gaps:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from datetime import UTC, datetime
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from numpy.typing import NDArray
 
 from edgeaffect._extras import needs_extra
 from edgeaffect.errors import RecordingError
-from edgeaffect.recording import Event, Recording
+from edgeaffect.recording import Amplifier, Event, Recording
 from edgeaffect.recordings.annotations import PADDING, to_annotations
 from edgeaffect.recordings.formats.edf import EQUIPMENT, SIMULATED_MARK
 from edgeaffect.recordings.source import notify
@@ -31,12 +32,14 @@ def write_edf(recording: Recording, path: Path) -> None:
     annotations = list(to_annotations(recording))
     if padding:
         annotations.append(Event(length / rate_hz, padding / rate_hz, PADDING))
+    start = _start(recording)
     try:
         signals = [
             edfio.EdfSignal(
                 **_scaled(np.pad(signal, (0, padding), "edge"), units),
                 sampling_frequency=rate_hz,
                 label=label,
+                transducer_type=_describe(recording.device),
             )
             for signal, units, label in zip(
                 recording.samples, recording.units, _labels(recording.channels), strict=True
@@ -45,8 +48,11 @@ def write_edf(recording: Recording, path: Path) -> None:
         edfio.Edf(
             signals,
             recording=edfio.Recording(
-                equipment_code=SIMULATED_MARK if recording.simulated else EQUIPMENT
+                startdate=start and start.date(),
+                equipment_code=SIMULATED_MARK if recording.simulated else EQUIPMENT,
+                additional=[f"unix={start.timestamp():.3f}"] if start else [],
             ),
+            starttime=start and start.time().replace(microsecond=0),
             data_record_duration=round(record / rate_hz, 6),
             annotations=[
                 edfio.EdfAnnotation(each.onset_s, each.duration_s or None, _one_line(each.label))
@@ -55,6 +61,19 @@ def write_edf(recording: Recording, path: Path) -> None:
         ).write(path)
     except ValueError as error:
         raise RecordingError(f"EDF cannot hold this recording ({error}). Write CSV.") from error
+
+
+def _start(recording: Recording) -> datetime | None:
+    """In UTC, if it is known and within EDF's years, 1985 to 2084."""
+    time = recording.start_time
+    return datetime.fromtimestamp(time, UTC) if time and 4.8e8 < time < 3.6e9 else None
+
+
+def _describe(device: Amplifier | None) -> str:
+    if device is None:
+        return ""
+    ends = " ".join(np.format_float_positional(end, 10, trim="-") for end in device.range_uv or ())
+    return (_ascii(device.name)[:32] + (f" [{ends}] uV" if ends else ""))[:80]
 
 
 def _record_samples(rate_hz: float, length: int) -> int:
