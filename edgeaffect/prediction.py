@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from edgeaffect.engine import summary_columns
 from edgeaffect.errors import ModelError
-from edgeaffect.features import FeatureTable, compute_features
+from edgeaffect.features import FeatureTable, compute_features, summary_names
 from edgeaffect.model import ModelInfo
 from edgeaffect.recording import Recording
 from edgeaffect.recordings import to_single_channel
@@ -17,7 +17,7 @@ from edgeaffect.recordings import to_single_channel
 
 @dataclass(frozen=True)
 class Prediction:
-    """The label and probabilities are None when no span of the stretch was usable."""
+    """A model's answer for one recording or trial. Without one, `withheld` gives the reason."""
 
     path: str
     onset_s: float
@@ -27,10 +27,13 @@ class Prediction:
     targets: dict[str, dict[str, float]] | None
     """For a model of ratings: {"valence": {"low": 0.3, "high": 0.7}, ...}."""
     coverage: float
-    """The share of the stretch's spans that were usable."""
+    """The share of the stretch's spans that were usable and familiar."""
     listed_label: str | None
     """What the manifest, folder or event called this trial."""
     simulated: bool
+    withheld: str | None = None
+    """Why there is no label: `too_little_signal`, or `unfamiliar` if over half of the usable spans
+    are unlike the training data."""
 
     def to_dict(self) -> dict[str, Any]:
         """The line that `predict --json` prints."""
@@ -54,15 +57,16 @@ def span_inputs(
     recording: Recording,
     stretches: Iterable[tuple[float, float | None]],
 ) -> Iterator[tuple[NDArray[np.float32], int]]:
-    """For each onset and duration in seconds: a live model's inputs, and the spans in all.
+    """For each onset and duration in seconds: rows of `info.inputs`, and the spans in all.
 
     The inputs are those of the usable spans, exactly as the engine would compute them.
     """
     if info.settings is None:
         raise ModelError(f"This {info.recipe} model does not use the live stream's features.")
+    summary_columns(info)
     single = to_single_channel(recording, info.settings.rate_hz)
     table = compute_features(single, info.settings)
-    columns = np.array(summary_columns(info), np.intp)
+    columns = np.array([summary_names(info.settings).index(name) for name in info.inputs], np.intp)
     for onset_s, duration_s in stretches:
         possible = possible_hops(table, onset_s, duration_s)
         yield table.summaries[np.ix_(possible[table.ready[possible]], columns)], len(possible)

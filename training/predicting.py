@@ -2,9 +2,11 @@
 
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from edgeaffect._extras import needs_extra
 from edgeaffect.errors import EdgeAffectWarning, ModelError, SettingsError
@@ -13,27 +15,36 @@ from edgeaffect.prediction import Prediction, mean_answer, span_inputs
 from edgeaffect.training.datasets.dataset import Dataset, Progress, no_progress
 from edgeaffect.training.datasets.loading import PathLike, Sources, load_dataset
 from edgeaffect.training.datasets.provenance import Provenance
+from edgeaffect.training.method.familiarity import in_familiar_trials
 from edgeaffect.training.method.recipe import Rows
 from edgeaffect.training.recipes import make_recipe
 
 
 def predict(
-    model: Model | PathLike, source: Sources, *, progress: Progress = no_progress, **loading: Any
+    model: Model | PathLike,
+    source: Sources,
+    *,
+    progress: Progress = no_progress,
+    allow_unfamiliar: bool = False,
+    **loading: Any,
 ) -> list[Prediction]:
     """One answer for each recording, or for each trial where `source` lists trials.
 
-    `loading` takes the keywords of `load_dataset`.
+    `model` is a loaded model or its path, and `source` is what `load_dataset` takes, with its
+    keywords in `loading`. Signal unlike the training data gets no label, unless `allow_unfamiliar`.
+    Raises `ModelError`, `RecordingError` or `DatasetError` for a file that cannot be used.
     """
     model = as_model(model)
     dataset = load_dataset(source, labelled=False, like=model.info, progress=progress, **loading)
     for note in (*dataset.notes, *_about_averaging(model.info, dataset)):
         warnings.warn(note, EdgeAffectWarning, stacklevel=2)
-    rows = model_rows(model.info, dataset, progress)
-    probabilities = model.predict(rows.x)
+    rows, probabilities = answer_rows(model, dataset, progress, allow_unfamiliar)
     predictions = []
     for index, trial in enumerate(dataset.trials):
-        spans = probabilities[rows.trial == index]
-        offered = len(spans) if rows.offered is None else int(rows.offered[index])
+        usable = probabilities[rows.trial == index]
+        spans = usable[~np.isnan(usable).any(axis=1)]
+        offered = len(usable) if rows.offered is None else int(rows.offered[index])
+        withheld = "unfamiliar" if len(usable) else "too_little_signal"
         predictions.append(
             Prediction(
                 str(trial.path),
@@ -43,9 +54,21 @@ def predict(
                 coverage=len(spans) / max(1, offered),
                 listed_label=trial.label or None,
                 simulated=dataset.simulated or model.info.simulated,
+                withheld=None if len(spans) else withheld,
             )
         )
     return predictions
+
+
+def answer_rows(
+    model: Model, dataset: Dataset, progress: Progress, allow_unfamiliar: bool = False
+) -> tuple[Rows, NDArray[np.float32]]:
+    """Every trial's rows of the classifier's features, and their probabilities: NaN if withheld."""
+    info = model.info
+    rows = model_rows(replace(info, features=info.inputs), dataset, progress)
+    probabilities = model.answer(rows.x, allow_unfamiliar=allow_unfamiliar)
+    probabilities[~in_familiar_trials(~np.isnan(probabilities).any(axis=1), rows.trial)] = np.nan
+    return rows.of_columns(range(len(info.features))), probabilities
 
 
 def as_model(model: Model | PathLike) -> Model:
@@ -80,7 +103,7 @@ def _live_rows(info: ModelInfo, dataset: Dataset, progress: Progress) -> Rows:
         stretches = [(dataset.trials[i].onset_s, dataset.trials[i].duration_s) for i in indices]
         found = span_inputs(info, recording, stretches)
         for index, (x, spans) in zip(indices, found, strict=True):
-            inputs[index], offered[index] = x, spans
+            inputs[index], offered[index] = x[:, : len(info.features)], spans
     return Rows(
         x=np.vstack(list(inputs.values())),
         trial=np.repeat(list(inputs), [len(x) for x in inputs.values()]),

@@ -15,7 +15,9 @@ from edgeaffect.errors import ModelError
 from edgeaffect.model import protobuf
 from edgeaffect.model.info import ModelInfo
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The format that `save_model` writes. Format 2 added `ModelInfo.familiarity`, which a reader of
+format 1 would have ignored. Every earlier format still opens."""
 MAX_FILE_BYTES = 512 * 2**20
 
 _VERSION_KEY = b"edgeaffect.format_version"

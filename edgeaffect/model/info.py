@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from edgeaffect.model.familiarity import Familiarity
 from edgeaffect.settings import Settings
 
 CONFOUNDED = "the order or overlap of its trials could explain that"
@@ -27,6 +28,15 @@ class ModelInfo:
     """Rating scale, then level, then the classes whose probabilities add up to that level."""
     extractor: dict[str, Any] | None = None
     """What training needs to compute the features again, when `settings` is None."""
+    familiarity: Familiarity | None = None
+    """The signal that the model learned from. Without one, as in format 1, all is familiar."""
+
+    @property
+    def inputs(self) -> tuple[str, ...]:
+        """Everything that the model reads: `features`, then those that only `familiarity` does."""
+        described = self.familiarity.features if self.familiarity else ()
+        classified = set(self.features)
+        return self.features + tuple(name for name in described if name not in classified)
 
     @property
     def verdict(self) -> str:
@@ -68,7 +78,7 @@ class ModelInfo:
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "ModelInfo":
         """Raises KeyError, TypeError or ValueError on anything that `to_dict` would not write."""
-        settings = stored["settings"]
+        settings, familiarity = stored["settings"], stored.get("familiarity")
         info = cls(
             recipe=str(stored["recipe"]),
             classes=_names(stored["classes"]),
@@ -83,6 +93,7 @@ class ModelInfo:
                 for scale, levels in dict(stored["targets"]).items()
             },
             extractor=None if stored["extractor"] is None else dict(stored["extractor"]),
+            familiarity=None if familiarity is None else Familiarity.from_dict(familiarity),
         )
         if len(set(info.classes)) != len(info.classes) or len(info.classes) < 2:
             raise ValueError("it needs two or more distinct classes")

@@ -16,30 +16,64 @@ KNOWN_ANSWER_TOLERANCE = 1e-3
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """Made by `load_model`."""
+    """A classifier that is ready to run, with what its file says about it. Use `load_model`."""
 
     info: ModelInfo
     backend: str
+    """What runs the graph: `onnxruntime` or `builtin`."""
     graph: bytes = field(repr=False)
+    """The serialised ONNX model."""
     _run: Predictor = field(repr=False)
 
     def predict(self, rows: ArrayLike) -> NDArray[np.float32]:
-        """A row of class probabilities for each row of `info.features`."""
+        """The graph's class probabilities for each row of `info.features`, familiar or not.
+
+        Raises `SettingsError` if the rows have another width, or are not finite.
+        """
+        return self._checked(self._run, rows, len(self.info.features))
+
+    def answer(self, rows: ArrayLike, *, allow_unfamiliar: bool = False) -> NDArray[np.float32]:
+        """Class probabilities for each row of `info.inputs`; NaN where the row is unfamiliar.
+
+        `allow_unfamiliar` answers those rows too. Raises as `predict` does.
+        """
+        return self._checked(self.answerer(allow_unfamiliar), rows, len(self.info.inputs))
+
+    def answerer(self, allow_unfamiliar: bool = False) -> Predictor:
+        """`answer` without its checks, for a caller that gives finite float32 rows at every hop."""
+        run, familiarity, width = self._run, self.info.familiarity, len(self.info.features)
+        if familiarity is None:
+            return run
+
+        def classify(rows: NDArray[np.float32]) -> NDArray[np.float32]:
+            return run(np.ascontiguousarray(rows[:, :width]))
+
+        if len(self.info.inputs) == width:
+            classify = run  # type: ignore[assignment]
+        if allow_unfamiliar:
+            return classify
+        withhold = familiarity.check_for(self.info.inputs).withhold
+        return lambda rows: withhold(rows, classify(rows))
+
+    def _checked(self, run: Predictor, rows: ArrayLike, width: int) -> NDArray[np.float32]:
         features = np.ascontiguousarray(rows, np.float32)
-        if features.ndim != 2 or features.shape[1] != len(self.info.features):
+        if features.ndim != 2 or features.shape[1] != width:
             raise SettingsError(
-                f"The model takes rows of {len(self.info.features)} features, "
-                f"not an array of shape {features.shape}."
+                f"The model takes rows of {width} features, not an array of shape {features.shape}."
             )
         if not np.isfinite(features).all():
             raise SettingsError("Features must be finite: a model would label NaN all the same.")
         if not len(features):
             return np.empty((0, len(self.info.classes)), np.float32)
-        return self._run(features).clip(0, 1)  # Forests can give -1e-7.
+        return run(features).clip(0, 1)  # Forests can give -1e-7.
 
 
 def load_model(path: str | os.PathLike[str], backend: str = "auto") -> Model:
-    """Open a model file, and refuse it unless this machine reproduces its known answers."""
+    """Open a model file, and refuse it unless this machine reproduces its known answers.
+
+    `backend` is `onnxruntime`, `builtin`, or `auto` for onnxruntime where it is installed.
+    Raises `ModelError` if the file is missing, damaged, too new or answers wrongly.
+    """
     file = read_model_file(path)
     try:
         name, run = open_backend(file.graph, backend)

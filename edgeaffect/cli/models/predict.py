@@ -25,15 +25,24 @@ if TYPE_CHECKING:
     default="auto",
     help="What runs the model.",
 )
+@click.option(
+    "--allow-unfamiliar", is_flag=True, help="Label signal that is unlike the training data too."
+)
 @options.trial_options
 def command(
-    model_path: Path, files: tuple[Path, ...], as_json: bool, backend: str, loading: dict[str, Any]
+    model_path: Path,
+    files: tuple[Path, ...],
+    as_json: bool,
+    backend: str,
+    allow_unfamiliar: bool,
+    loading: dict[str, Any],
 ) -> None:
     """Give one answer for each recording or trial.
 
     FILE is a recording, a folder of them, or a manifest. A recording that has the events which
     the model was trained on gets an answer for each.
     """
+    from edgeaffect.doubt import WITHHELD_ADVICE
     from edgeaffect.model import load_model
     from edgeaffect.training import predict
 
@@ -41,18 +50,25 @@ def command(
     if model.info.verdict != "above_chance":
         console.warn(model.info.describe_verdict())
     with console.progress() as progress:
-        predictions = predict(model, files, progress=progress, **loading)
+        predictions = predict(
+            model, files, progress=progress, allow_unfamiliar=allow_unfamiliar, **loading
+        )
     if as_json:
         for prediction in predictions:
             console.print_json(prediction.to_dict())
     else:
         has_trials = any(prediction.onset_s for prediction in predictions)
         say_table([_cells(prediction, has_trials) for prediction in predictions], left_columns=3)
+    if any(prediction.withheld == "unfamiliar" for prediction in predictions):
+        heading, advice = WITHHELD_ADVICE["unfamiliar"]
+        console.warn(f"{heading} gets no label. {advice} --allow-unfamiliar labels it anyway.")
 
 
 def _cells(prediction: "Prediction", with_onset: bool) -> list[str]:
     place = prediction.path + (f" at {prediction.onset_s:g} s" if with_onset else "")
-    if prediction.probabilities is None:
+    if prediction.withheld == "unfamiliar":
+        detail = "unlike the signal that the model learned from"
+    elif prediction.probabilities is None:
         detail = "too short, or no usable signal"
     else:
         sides = {f"high {name}": odds["high"] for name, odds in (prediction.targets or {}).items()}

@@ -1,7 +1,8 @@
 # cython: language_level=3, boundscheck=False, wraparound=False
-"""The binding of csrc/model/ea_model.h."""
+"""The binding of csrc/model/: the evaluator, and the familiarity check."""
 
 from cpython.buffer cimport PyBUF_SIMPLE, PyBUF_WRITABLE, PyBuffer_Release, PyObject_GetBuffer
+from libc.math cimport NAN
 from libc.stdint cimport uint32_t
 from libc.stdlib cimport free, malloc
 
@@ -25,6 +26,22 @@ cdef extern from "model/ea_model.h" nogil:
 
     int ea_model_check(const ea_model *model)
     void ea_model_run(const ea_model *model, const float *inputs, float *outputs, float *scratch)
+
+
+cdef extern from "model/ea_model_familiarity.h" nogil:
+    enum: EA_FAMILIARITY_MAX_AXES
+
+    ctypedef struct ea_familiarity_scale:
+        pass
+
+    ctypedef struct ea_familiarity:
+        const uint32_t *columns
+        const ea_familiarity_scale *scales
+        const float *axes
+        uint32_t count, axis_count
+        float limit
+
+    float ea_familiarity_distance(const ea_familiarity *familiarity, const float *row)
 
 
 cdef object contiguous = np.ascontiguousarray, empty = np.empty, FLOAT32 = np.dtype(np.float32)
@@ -83,3 +100,66 @@ cdef class Evaluator:
             raise MemoryError()
         free(scratch)
         return results
+
+
+cdef class FamiliarityCheck:
+    """The fields of a `Familiarity`, for rows that hold its features at `columns`."""
+
+    cdef ea_familiarity check
+    cdef bytes columns, scales, axes
+    cdef size_t least_width
+
+    def __cinit__(self, columns, scales, axes, limit):
+        self.columns = np.array(columns, np.uint32).tobytes()
+        self.scales = np.array(scales, FLOAT32).tobytes()
+        self.axes = np.array(axes, FLOAT32).T.tobytes()
+        self.least_width = max(columns) + 1
+        self.check.columns = <const uint32_t *> <const char *> self.columns
+        self.check.scales = <const ea_familiarity_scale *> <const char *> self.scales
+        self.check.axes = <const float *> <const char *> self.axes
+        self.check.count = len(columns)
+        self.check.axis_count = len(axes)
+        self.check.limit = limit
+        if (
+            self.check.axis_count > EA_FAMILIARITY_MAX_AXES
+            or <size_t> len(self.scales) != self.check.count * sizeof(ea_familiarity_scale)
+            or <size_t> len(self.axes) != self.check.count * self.check.axis_count * sizeof(float)
+        ):
+            raise ModelError("its description of the training data is damaged. Train it again.")
+
+    def distances(self, rows):
+        """Each row's distance."""
+        results = empty(len(rows), FLOAT32)
+        self.visit(rows, results, False)
+        return results
+
+    def withhold(self, rows, probabilities):
+        """Overwrite with NaN the float32 probabilities of each unfamiliar row; returns them."""
+        self.visit(rows, probabilities, True)
+        return probabilities
+
+    cdef visit(self, rows, results, bint withholding):
+        cdef size_t row, i, count, width, outputs
+        cdef Py_buffer source, target
+        cdef float distance
+
+        rows = contiguous(rows, FLOAT32)
+        count, width = rows.shape
+        if width < self.least_width:
+            raise ModelError(f"its familiarity check takes {self.least_width} features a row.")
+        PyObject_GetBuffer(rows, &source, PyBUF_SIMPLE)
+        try:
+            PyObject_GetBuffer(results, &target, PyBUF_WRITABLE)
+            outputs = <size_t> target.len // sizeof(float) // (count or 1)
+            for row in range(count):
+                distance = ea_familiarity_distance(
+                    &self.check, <const float *> source.buf + row * width
+                )
+                if not withholding:
+                    (<float *> target.buf)[row] = distance
+                elif not distance <= self.check.limit:
+                    for i in range(row * outputs, (row + 1) * outputs):
+                        (<float *> target.buf)[i] = NAN
+            PyBuffer_Release(&target)
+        finally:
+            PyBuffer_Release(&source)

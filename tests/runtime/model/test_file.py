@@ -68,9 +68,9 @@ def test_onnxruntime_still_runs_a_tree_that_the_evaluator_does_not(path):
 
 def test_a_newer_format_is_refused_by_name(path):
     model = onnx.load(path)
-    next(entry for entry in model.metadata_props if "version" in entry.key).value = "2"
+    next(entry for entry in model.metadata_props if "version" in entry.key).value = "3"
     onnx.save(model, path)
-    with pytest.raises(ModelError, match=r"format version 2.*Upgrade"):
+    with pytest.raises(ModelError, match=r"format version 3.*Upgrade"):
         load_model(path)
 
 
