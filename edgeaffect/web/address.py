@@ -16,12 +16,15 @@ _TOKEN = re.compile(r"[A-Za-z0-9._~-]{12,256}")
 
 @dataclass(frozen=True)
 class Address:
-    """A host and port to listen on. Port 0 takes any free one."""
+    """A host and port for a page to listen on. Port 0 takes any free one.
+
+    `token` is a secret of 12 to 256 characters that every browser must give. Off loopback, a
+    random one is made if none is given. A bad port or token raises `SettingsError`.
+    """
 
     host: str = "127.0.0.1"
     port: int = 8765
     token: str | None = field(default=None, repr=False)
-    """Asked of every browser. Off loopback, a random one is made if none is given."""
 
     def __post_init__(self) -> None:
         if not 0 <= self.port <= 65535:
@@ -36,7 +39,7 @@ class Address:
 
     @classmethod
     def parse(cls, text: str, token: str | None = None) -> "Address":
-        """Read PORT, HOST or HOST:PORT. An IPv6 host goes in brackets."""
+        """Read PORT, HOST or HOST:PORT, with an IPv6 host in brackets; or raise `SettingsError`."""
         if re.fullmatch(":?[0-9]{1,9}", text):
             return cls(port=int(text.lstrip(":")), token=token)
         found = _HOST_AND_PORT.fullmatch(text.lower())
@@ -63,7 +66,7 @@ class Address:
 
     @property
     def url(self) -> str:
-        """What to open in a browser."""
+        """The link to open in a browser, with the token if there is one."""
         host, ip = self.host, _as_ip(self.host)
         if ip is not None and ip.is_unspecified:
             host = f"{_machine_name()}.local"

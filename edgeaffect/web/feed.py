@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from edgeaffect.doubt import doubt_of, leading_classes
+from edgeaffect.model import ModelInfo
 from edgeaffect.reading import Reading
 from edgeaffect.units import MICROVOLTS_PER_COUNT
 
@@ -31,12 +33,15 @@ class Feed:
         self._readings_added = 0
 
     def set_view(self, view: dict[str, Any]) -> None:
+        """Replace all that the page shows besides readings. Only a change is sent."""
         self._view = json.dumps(view, allow_nan=False)
 
-    def add(self, reading: Reading) -> None:
+    def add(self, reading: Reading, info: ModelInfo | None = None) -> None:
+        """Add a reading, with its samples and the doubt that the model `info` leaves."""
         microvolts = np.round(reading.samples.astype(np.float64) * MICROVOLTS_PER_COUNT, 1)
         trace = np.where(np.isfinite(microvolts), microvolts, np.array(None)).tolist()
-        text = json.dumps({**reading.to_dict(), "microvolts": trace}, allow_nan=False)
+        doubt = {"doubt": doubt_of(reading, info), "leading": leading_classes(reading)}
+        text = json.dumps({**reading.to_dict(), **doubt, "microvolts": trace}, allow_nan=False)
         with self._lock:
             self._readings.append(text)
             self._readings_added += 1

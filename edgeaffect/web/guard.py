@@ -45,7 +45,8 @@ def guarded_app(address: Address) -> web.Application:
         return response
 
     async def add_headers(request: web.Request, response: web.StreamResponse) -> None:
-        response.headers.update(_HEADERS)
+        for name, value in _HEADERS.items():
+            response.headers.setdefault(name, value)
 
     app = web.Application(middlewares=[check])
     app.on_response_prepare.append(add_headers)

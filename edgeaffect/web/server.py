@@ -5,9 +5,10 @@ import contextlib
 import dataclasses
 import errno
 import logging
+import re
 import socket
 import threading
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from aiohttp import WSMsgType, web
@@ -22,11 +23,12 @@ MAX_BROWSERS = 16
 _STATIC = Path(__file__).with_name("static")
 # Spelled out, because Windows' registry can map .js to a type that browsers refuse to run.
 _STATIC_TYPES = {
-    ".html": "text/html; charset=utf-8",
     ".css": "text/css; charset=utf-8",
     ".js": "text/javascript; charset=utf-8",
     ".svg": "image/svg+xml",
 }
+_INCLUDE = re.compile(r"<!-- include (\S+) -->")
+_LONGEST_COMMAND_BYTES = 8192
 # A browser queues messages without limit, so it gets the next one only after a receipt.
 _RECEIPT = ""
 _POLL_S = 0.02
@@ -36,7 +38,17 @@ _FAREWELL_S = 0.5
 
 
 class PageServer:
-    """Serves `page` and a fixed table of files. No part of a URL ever becomes a path."""
+    """Serves one page until `close`. No part of a URL ever becomes a path.
+
+    page: an HTML file in static/. Each `<!-- include NAME -->` in it becomes that file.
+    feed: what the page's WebSocket is told.
+    files: more URL paths, each with its file and media type. `self.files` may be added to later.
+    routes: more handlers, behind the same guard.
+    on_message: called with each command that a browser sends.
+    on_deserted: called when the last browser has left.
+
+    Callbacks run on the server's thread. Raises `LinkError` if `address` cannot be used.
+    """
 
     def __init__(
         self,
@@ -45,18 +57,18 @@ class PageServer:
         feed: Feed,
         *,
         files: Mapping[str, tuple[Path, str]] | None = None,
+        routes: Sequence[web.RouteDef] = (),
         on_message: Callable[[str], None] = lambda text: None,
         on_deserted: Callable[[], None] = lambda: None,
     ) -> None:
-        """`files` maps a URL path to a file and its media type. Callbacks run on the server's
-        thread; `on_deserted` follows the last browser's leaving."""
         self._feed, self._on_message, self._on_deserted = feed, on_message, on_deserted
-        self._files = {
+        self.files = {
             f"/static/{path.name}": (path, _STATIC_TYPES[path.suffix])
             for path in _STATIC.iterdir()
             if path.suffix in _STATIC_TYPES
         }
-        self._files |= {"/": self._files[f"/static/{page}"], **(files or {})}
+        self.files |= files or {}
+        self._html, self._routes = _assemble(page), routes
         self._browsers = 0
         self._closing = asyncio.Event()
         self._loop = asyncio.SelectorEventLoop()
@@ -81,6 +93,8 @@ class PageServer:
 
     async def _serve(self, listener: socket.socket) -> None:
         app = guarded_app(self.address)
+        app.add_routes(self._routes)
+        app.router.add_get("/", self._page)
         app.router.add_get("/stream", self._stream)
         app.router.add_get("/{name:.*}", self._file)
         # Outside logging's tree: a malformed request must not print over the command's output.
@@ -95,16 +109,21 @@ class PageServer:
             await asyncio.sleep(_POLL_S)
         await runner.cleanup()
 
+    async def _page(self, request: web.Request) -> web.StreamResponse:
+        return web.Response(text=self._html, content_type="text/html")
+
     async def _file(self, request: web.Request) -> web.StreamResponse:
-        if request.path not in self._files:
+        if request.path not in self.files:
             raise web.HTTPNotFound
-        path, media_type = self._files[request.path]
+        path, media_type = self.files[request.path]
         return web.FileResponse(path, headers={"Content-Type": media_type})
 
     async def _stream(self, request: web.Request) -> web.StreamResponse:
         if self._browsers >= MAX_BROWSERS:
             raise web.HTTPServiceUnavailable(text="Too many pages are open. Close one.")
-        browser = web.WebSocketResponse(heartbeat=_HEARTBEAT_S, max_msg_size=1024, compress=False)
+        browser = web.WebSocketResponse(
+            heartbeat=_HEARTBEAT_S, max_msg_size=_LONGEST_COMMAND_BYTES, compress=False
+        )
         await browser.prepare(request)
         self._browsers += 1
         cursor = Cursor()
@@ -136,6 +155,11 @@ class PageServer:
                     break
                 await asyncio.sleep(_POLL_S)
             await browser.close()
+
+
+def _assemble(page: str) -> str:
+    html = (_STATIC / page).read_text(encoding="utf-8")
+    return _INCLUDE.sub(lambda found: _assemble(found[1]), html)
 
 
 def _listen(address: Address) -> socket.socket:

@@ -14,6 +14,7 @@ _FLAGS = (
     "--disable-gpu",
     "--disable-dev-shm-usage",
     "--mute-audio",
+    "--force-prefers-reduced-motion",  # or software rendering would take a whole core
     "--no-first-run",
     "--no-proxy-server",
     "--disable-background-networking",

@@ -5,9 +5,10 @@ export const colour = (name) =>
 
 export const classColourName = (index) => `class-${index % 8}`;
 
-// Clears a canvas and returns a pen that works in CSS pixels.
+// Clears a canvas and returns a pen that works in CSS pixels; null if the canvas is not shown.
 export function begin(canvas) {
   const { clientWidth: width, clientHeight: height } = canvas;
+  if (!width) return null;
   canvas.width = Math.round(width * devicePixelRatio);
   canvas.height = Math.round(height * devicePixelRatio);
   const pen = canvas.getContext("2d");
@@ -36,9 +37,11 @@ export function write(pen, text, x, y, align = "center", colourName = "soft") {
 
 // Axes for the last `seconds` up to `now`, with `ticks` as [value, text] from bottom to top.
 // Drawing afterwards is clipped to the plot.
-export function timeChart(canvas, { now, seconds, ticks }) {
-  const { pen, width, height } = begin(canvas);
-  const [left, right, top, bottom] = [42, width - 1, 8, height - 22];
+export function timeChart(canvas, { now, seconds, ticks, steps }) {
+  const chart = begin(canvas);
+  if (!chart) return null;
+  const { pen, width, height } = chart;
+  const [left, right, top, bottom] = [46, width - 1, 8, height - 22];
   const [low, high] = [ticks[0][0], ticks.at(-1)[0]];
   const x = (t) => right - ((now - t) / seconds) * (right - left);
   const y = (value) => bottom - ((value - low) / (high - low)) * (bottom - top);
@@ -46,7 +49,7 @@ export function timeChart(canvas, { now, seconds, ticks }) {
     stroke(pen, [[left, y(value)], [right, y(value)]], "line");
     write(pen, text, left - 7, y(value), "right");
   }
-  const stepSeconds = seconds / (width < 420 ? 2 : 4);
+  const stepSeconds = seconds / (steps ?? (width < 420 ? 2 : 4));
   write(pen, "now", right, height - 7, "right");
   for (let ago = stepSeconds; ago <= seconds; ago += stepSeconds) {
     write(pen, `−${ago} s`, x(now - ago), height - 7, ago === seconds ? "left" : "center");

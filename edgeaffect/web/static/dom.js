@@ -1,5 +1,9 @@
 // Every name reaches the page through textContent, so none can become markup.
 
+export const UNKNOWN = "–";
+
+export const percent = (share) => (Number.isFinite(share) ? `${Math.round(share * 100)}%` : UNKNOWN);
+
 export const byId = (id) => document.getElementById(id);
 
 export function element(tag, className, text = "") {
@@ -14,6 +18,29 @@ export function setText(node, text) {
 export function setStatus(node, text, tone) {
   setText(node, text);
   node.dataset.tone = tone;
+}
+
+// Fills `parent` with a node for each item. Nothing is rebuilt, and no focus lost, until they change.
+export function showList(parent, items, build) {
+  const key = JSON.stringify(items);
+  if (parent.shownItems === key) return;
+  parent.shownItems = key;
+  parent.replaceChildren(...items.map(build));
+}
+
+// A row for each name, with a bar and a percentage.
+export function showRows(list, names, shareOf, colourOf) {
+  showList(list, names, (name, index) => {
+    const row = element("li", "");
+    row.style.setProperty("--colour", `var(--${colourOf(index)})`);
+    row.append(element("span", "name", name), element("div", "bar"), element("span", "share"));
+    return row;
+  });
+  names.forEach((name, index) => {
+    const [row, share] = [list.children[index], shareOf(name)];
+    row.style.setProperty("--share", Number.isFinite(share) ? share : 0);
+    setText(row.lastChild, percent(share));
+  });
 }
 
 export function toneOf(state) {

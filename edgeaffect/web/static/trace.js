@@ -5,9 +5,11 @@ import { toneOf } from "./dom.js";
 
 const RANGES_UV = [50, 100, 200, 500, 1000, 5000, 50000];
 
-export function drawTrace(canvas, history, rateHz) {
+// `behindS` holds back the newest samples; `markers` are [{t, label}].
+export function drawTrace(canvas, history, rateHz, { behindS = 0, markers = [] } = {}) {
+  if (!canvas.clientWidth) return;
   const seconds = canvas.clientWidth < 520 ? 4 : 8;
-  const now = history.at(-1)?.t ?? 0;
+  const now = (history.at(-1)?.t ?? 0) - behindS;
   const shown = history.filter((reading) => reading.t > now - seconds);
   const { centre, range } = fit(shown);
   const chart = timeChart(canvas, {
@@ -15,7 +17,7 @@ export function drawTrace(canvas, history, rateHz) {
     seconds,
     ticks: [[-range, `−${range}`], [0, "0 µV"], [range, `${range}`]],
   });
-  const { pen, x, y, top } = chart;
+  const { pen, x, y, top, bottom } = chart;
 
   const points = shown.flatMap(({ t, microvolts, interrupted }) => [
     ...microvolts.map((value, index) =>
@@ -27,6 +29,10 @@ export function drawTrace(canvas, history, rateHz) {
   for (const stretch of rejected(shown, rateHz)) shade(chart, stretch);
   for (const t of shown.flatMap((reading) => reading.blinks)) {
     write(pen, "▼", x(t), top, "center", "blink");
+  }
+  for (const { t, label } of markers) {
+    stroke(pen, [[x(t), top], [x(t), bottom]], "text", 1, [3, 3]);
+    write(pen, label, x(t) - 5, top + 12, "right", "text");
   }
 }
 

@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 
 import numpy as np
 import pytest
+from scipy.signal import periodogram
 
 from edgeaffect.model import ModelInfo
 from edgeaffect.reading import Reading
@@ -15,7 +16,7 @@ from support.waiting import eventually
 pytestmark = pytest.mark.slow
 
 MARKUP = "<img src=x onerror=alert(1)>"
-INFO = ModelInfo("auto", ("calm", MARKUP), ("alpha.mean",), None, {"verdict": "not_shown"}, "")
+INFO = ModelInfo("auto", ("calm", MARKUP), ("alpha.mean",), None, {"verdict": "above_chance"}, "")
 LABELLED = Reading(
     t=1.0,
     state="ok",
@@ -26,6 +27,7 @@ LABELLED = Reading(
     simulated=True,
     samples=np.zeros(64, np.float32),
 )
+NO_LABEL = {"label": None, "probabilities": None}
 # The centre of the canvas's fully opaque, coloured pixels, as shares of its width and height.
 FIND_DOT = """
 const canvas = document.getElementById("plane"), {width, height} = canvas;
@@ -83,7 +85,7 @@ def test_a_phone_shows_names_as_text_with_bands_contact_and_verdict(browser, pag
         assert browser.text("#classes").split("\n") == ["calm", "25%", MARKUP, "75%"]
         assert "alpha\n50%" in browser.text("#bands")
         assert browser.text("#contact") == "good"
-        assert browser.text("#verdict") == "Not shown to beat chance."
+        assert browser.text("#verdict") == "Beats chance."
         assert browser.text("#simulated") == "Simulated"
         assert browser.text("#affect") == ""
         assert browser.script("return document.documentElement.scrollWidth") == PHONE[0]
@@ -106,6 +108,50 @@ def test_no_label_outlives_its_grounds(browser, page):
     with closing(LivePage(Address(port=urlsplit(page.url).port))):
         eventually(lambda: browser.text("#label") == "No model")
         assert browser.text("#link") == "Live"
+
+
+@pytest.mark.parametrize(
+    ("verdict", "changes", "heading", "words"),
+    [
+        ("not_shown", {}, "Only a guess", f"It leans to {MARKUP}."),
+        ("above_chance", {"probabilities": {"calm": 0.48, MARKUP: 0.52}}, "Too close", "or calm?"),
+        ("above_chance", NO_LABEL | {"withheld": "unfamiliar"}, "Unfamiliar", "calibrate again"),
+        ("above_chance", {"label": None, "withheld": "low_confidence"}, "Too unsure", "No class"),
+        ("above_chance", NO_LABEL | {"withheld": "too_little_signal"}, "Too little", "Sit still"),
+    ],
+)
+def test_doubt_and_reasons_take_the_labels_place(browser, page, verdict, changes, heading, words):
+    browser.open(page.url)
+    send_until(page, LABELLED, lambda: browser.text("#label") == MARKUP)
+    firm_weight = browser.find("#label").value_of_css_property("font-weight")
+    page.set_model(replace(INFO, evaluation={"verdict": verdict}))
+    with sending(page, replace(LABELLED, **changes)):
+        eventually(lambda: browser.text("#label").startswith(heading))
+        assert words in browser.text("#reason")
+        assert browser.find("#label").value_of_css_property("font-weight") < firm_weight
+
+
+def test_values_blinks_and_gestures_need_no_model(browser):
+    values = {"attention": 61, "meditation": 7, "alpha_index": 0.374}
+    blinks = {"blinks": (0.5, 0.8), "blink_strengths": (90, 120), "gestures": ("double_blink",)}
+    with closing(LivePage(Address(port=0))) as page:
+        browser.open(page.url)
+        with sending(page, Reading(1.0, "ok", **values, **blinks)):
+            eventually(lambda: browser.text("#gesture") == "Gesture: double blink")
+            shown = [browser.text(f"#{name} .figure") for name in (*values, "blinks")]
+            assert shown == ["61", "7", "0.37", "2"]
+        with sending(page, Reading(2.0, "no_contact", poor_signal=200)):
+            eventually(lambda: browser.text("#attention .figure") == "\N{EN DASH}")
+
+
+@pytest.mark.parametrize("rate_hz", [512, 250])
+def test_the_spectrum_is_scipys(browser, page, rate_hz):
+    samples = np.random.default_rng(0).normal(100, 20, rate_hz)
+    _, expected = periodogram(samples, rate_hz, "hann", nfft=2 * rate_hz)
+    browser.open(page.url)
+    program = "return import('/static/spectra.js').then((m) => [...m.density(...arguments)])"
+    found = browser.script(program, samples.tolist(), rate_hz)
+    np.testing.assert_allclose(found[1:], expected[1 : len(found)], rtol=1e-3)
 
 
 def test_the_plane_puts_pleasant_and_calm_at_the_lower_right(browser, page):

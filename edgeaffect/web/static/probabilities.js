@@ -2,15 +2,17 @@
 
 import { begin, classColourName, colour, stroke, timeChart, write } from "./canvas.js";
 
-export const HISTORY_S = 60;
+const HISTORY_S = 60;
 const TRAIL_S = 30;
 
 export function drawProbabilities(canvas, history, classes) {
-  const { pen, x, y, left, right } = timeChart(canvas, {
+  const chart = timeChart(canvas, {
     now: history.at(-1)?.t ?? 0,
     seconds: HISTORY_S,
     ticks: [[0, "0"], [0.5, "50%"], [1, "100%"]],
   });
+  if (!chart) return;
+  const { pen, x, y, left, right } = chart;
   const chance = y(1 / classes.length);
   stroke(pen, [[left, chance], [right, chance]], "soft", 1, [3, 4]);
   classes.forEach((name, index) => {
@@ -28,7 +30,9 @@ const lean = (levels) => (levels.high ?? 0) - (levels.low ?? 0);
 export const hasPlane = (targets) => Boolean(targets?.valence && targets?.arousal);
 
 export function drawPlane(canvas, history, current) {
-  const { pen, width, height } = begin(canvas);
+  const chart = begin(canvas);
+  if (!chart) return;
+  const { pen, width, height } = chart;
   const [midX, midY] = [width / 2, height / 2];
   const reach = Math.min(width, height) / 2 - 20;
   const place = ({ valence, arousal }) => [
