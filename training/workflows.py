@@ -11,7 +11,7 @@ from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.datasets.loading import PathLike, Sources, load_dataset
 from edgeaffect.training.destinations import check_destinations
 from edgeaffect.training.evaluation.finished import score_model, with_classes_of
-from edgeaffect.training.evaluation.procedure import Protocol, Study, prepare
+from edgeaffect.training.evaluation.procedure import EvaluationOptions, Experiment, prepare
 from edgeaffect.training.evaluation.result import Evaluation
 from edgeaffect.training.evaluation.workers import Workers, open_workers
 from edgeaffect.training.method.recipe import Recipe
@@ -46,10 +46,10 @@ def evaluate(
     `protocol` takes split, folds, permutations, within_person, seed, jobs, scheduler, progress.
     """
     check_destinations(report=report)
-    study, evaluation = _study(dataset, recipe, options, Protocol(**protocol))
+    experiment, evaluation = _experiment(dataset, recipe, options, EvaluationOptions(**protocol))
     if as_published:
-        evaluation = _with_published(study, evaluation)
-    _write_report(report, study, evaluation)
+        evaluation = _with_published(experiment, evaluation)
+    _write_report(report, experiment, evaluation)
     return evaluation
 
 
@@ -63,16 +63,16 @@ def train(
     **protocol: Any,
 ) -> Evaluation:
     """Evaluate as `evaluate` does, fit on every trial, and write a checked ONNX model."""
-    chosen = Protocol(**protocol)
+    chosen = EvaluationOptions(**protocol)
     if chosen.within_person:
         raise SettingsError("A file holds one model. For one person's, use --subject NAME.")
     check_destinations(output, report)
-    study, evaluation = _study(dataset, recipe, options, chosen)
+    experiment, evaluation = _experiment(dataset, recipe, options, chosen)
     from edgeaffect.training.export.model_file import write_model  # Once the workers are done.
 
-    evaluation = replace(evaluation, choices=study.deployment.choices or {})
-    write_model(Path(output), study, evaluation)
-    _write_report(report, study, evaluation)
+    evaluation = replace(evaluation, choices=experiment.deployment.choices or {})
+    write_model(Path(output), experiment, evaluation)
+    _write_report(report, experiment, evaluation)
     return evaluation
 
 
@@ -85,7 +85,7 @@ def evaluate_model(
 ) -> Evaluation:
     """Score a finished model on new data. `protocol` takes permutations, seed and progress."""
     check_destinations(report=report)
-    model, chosen = as_model(model), Protocol(**protocol)
+    model, chosen = as_model(model), EvaluationOptions(**protocol)
     if not isinstance(dataset, Dataset):
         dataset = load_dataset(dataset, like=model.info, progress=chosen.progress)
     dataset = with_classes_of(model.info, dataset)
@@ -107,23 +107,23 @@ def compare(
     **protocol: Any,
 ) -> Comparison:
     """Evaluate several recipes on the same folds. Each takes those `options` that it has."""
-    chosen = Protocol(**protocol)
+    chosen = EvaluationOptions(**protocol)
     made = _share_options(recipes, options or {})
     dataset = _prepared(dataset, chosen)
-    refused = {}
+    able, refused = [], {}
     for recipe in made:
         try:
             recipe.check(dataset)
+            able.append(recipe)
         except EdgeAffectError as error:
             refused[recipe.name] = str(error)
-    able = [recipe for recipe in made if recipe.name not in refused]
     evaluations = {}
     design = chosen.design(dataset, min((r.effort(dataset).folds for r in able), default=2))
     with open_workers(chosen.jobs, chosen.scheduler) as workers:
         for recipe in able:
             try:
                 evaluations[recipe.name] = _compared(
-                    Study(dataset, recipe, design, _naming_stages(chosen, recipe.name)),
+                    Experiment(dataset, recipe, design, _naming_stages(chosen, recipe.name)),
                     workers,
                     as_published,
                 )
@@ -135,18 +135,18 @@ def compare(
     return Comparison(evaluations, refused)
 
 
-def _prepared(dataset: Dataset | Sources, protocol: Protocol) -> Dataset:
+def _prepared(dataset: Dataset | Sources, protocol: EvaluationOptions) -> Dataset:
     if not isinstance(dataset, Dataset):
         dataset = load_dataset(dataset, progress=protocol.progress)
     return prepare(dataset, protocol)
 
 
-def _study(
+def _experiment(
     dataset: Dataset | Sources,
     recipe: str | Recipe,
     options: Mapping[str, Any] | None,
-    protocol: Protocol,
-) -> tuple[Study, Evaluation]:
+    protocol: EvaluationOptions,
+) -> tuple[Experiment, Evaluation]:
     if isinstance(recipe, str):
         recipe = make_recipe(recipe, options)
     elif options:
@@ -155,29 +155,29 @@ def _study(
     recipe.check(dataset)
     design = protocol.design(dataset, recipe.effort(dataset).folds)
     with open_workers(protocol.jobs, protocol.scheduler) as workers:
-        study = Study(dataset, recipe, design, protocol)
-        return study, study.evaluate(workers)
+        experiment = Experiment(dataset, recipe, design, protocol)
+        return experiment, experiment.evaluate(workers)
 
 
-def _compared(study: Study, workers: Workers, as_published: bool) -> Evaluation:
-    """The study ends with this call, so only one recipe's features are in memory at a time."""
-    evaluation = study.evaluate(workers)
-    return _with_published(study, evaluation) if as_published else evaluation
+def _compared(experiment: Experiment, workers: Workers, as_published: bool) -> Evaluation:
+    """The experiment ends with this call, so only one recipe's features are in memory at a time."""
+    evaluation = experiment.evaluate(workers)
+    return _with_published(experiment, evaluation) if as_published else evaluation
 
 
-def _with_published(study: Study, evaluation: Evaluation) -> Evaluation:
-    protocol, stage = study.protocol, "Following the paper's protocol"
+def _with_published(experiment: Experiment, evaluation: Evaluation) -> Evaluation:
+    protocol, stage = experiment.protocol, "Following the paper's protocol"
     protocol.progress(stage, 0, 1)
-    published = study.recipe.as_published(study.dataset, study.rows, protocol.seed)
+    published = experiment.recipe.as_published(experiment.dataset, experiment.rows, protocol.seed)
     protocol.progress(stage, 1, 1)
     return replace(evaluation, as_published=published)
 
 
-def _write_report(path: PathLike | None, study: Study, evaluation: Evaluation) -> None:
+def _write_report(path: PathLike | None, experiment: Experiment, evaluation: Evaluation) -> None:
     if path is not None:
-        from edgeaffect.training.report.evaluation_page import write_study_report
+        from edgeaffect.training.report.evaluation_page import write_experiment_report
 
-        write_study_report(path, study, evaluation)
+        write_experiment_report(path, experiment, evaluation)
 
 
 def _share_options(names: Sequence[str], options: Mapping[str, Any]) -> list[Recipe]:
@@ -192,7 +192,7 @@ def _share_options(names: Sequence[str], options: Mapping[str, Any]) -> list[Rec
     ]
 
 
-def _naming_stages(protocol: Protocol, recipe: str) -> Protocol:
+def _naming_stages(protocol: EvaluationOptions, recipe: str) -> EvaluationOptions:
     def progress(stage: str, done: int, total: int) -> None:
         protocol.progress(f"{recipe}: {stage.lower()}", done, total)
 

@@ -19,7 +19,11 @@ _CLEARLY_ABOVE_CHANCE = 0.1
 
 
 def about_design(dataset: Dataset, design: Design) -> Iterator[str]:
-    if design.split != "subject" and not design.within_person and dataset.people.max() > 0:
+    if (
+        design.split in ("session", "trial")
+        and not design.within_person
+        and dataset.people.max() > 0
+    ):
         yield (
             "The same people are on both sides of the split, "
             "so the result says nothing about a new wearer."
@@ -93,10 +97,10 @@ def about_gate(dataset: Dataset, usable: Indices, offered: Indices) -> Iterator[
             )
 
 
-def about_eyes_and_muscle(accuracy: float, baseline: float | None, chance: float) -> Iterator[str]:
-    if baseline is not None and baseline >= max(
-        accuracy - _AS_WELL, chance + _CLEARLY_ABOVE_CHANCE
-    ):
+def about_eyes_and_muscle(evaluation: Evaluation) -> Iterator[str]:
+    """Warn if the model does no better than a few measures of eyes and muscle."""
+    accuracy, baseline = evaluation.balanced_accuracy, evaluation.eye_muscle_balanced_accuracy or 0
+    if baseline >= max(accuracy - _AS_WELL, evaluation.chance + _CLEARLY_ABOVE_CHANCE):
         yield (
             f"Eye and muscle features alone do as well ({baseline:.2f} against {accuracy:.2f}), "
             "so the model may be reading the face and not the brain."

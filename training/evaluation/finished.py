@@ -10,10 +10,11 @@ from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.datasets.provenance import Provenance
 from edgeaffect.training.datasets.ratings import targets_of
 from edgeaffect.training.evaluation import cautions
-from edgeaffect.training.evaluation.design import SPLITS, groups_of
+from edgeaffect.training.evaluation.design import SPLITS, Design, groups_of
+from edgeaffect.training.evaluation.judging import Shuffles, judge
 from edgeaffect.training.evaluation.permutation import Exchange
-from edgeaffect.training.evaluation.procedure import Protocol, check_classes
-from edgeaffect.training.evaluation.result import Evaluation, Null, summarise
+from edgeaffect.training.evaluation.procedure import EvaluationOptions, check_classes
+from edgeaffect.training.evaluation.result import Evaluation
 from edgeaffect.training.evaluation.scores import Answers, Question
 from edgeaffect.training.method.recipe import Rows
 
@@ -43,7 +44,9 @@ def with_classes_of(info: ModelInfo, dataset: Dataset) -> Dataset:
     return renamed
 
 
-def score_model(model: Model, dataset: Dataset, rows: Rows, protocol: Protocol) -> Evaluation:
+def score_model(
+    model: Model, dataset: Dataset, rows: Rows, protocol: EvaluationOptions
+) -> Evaluation:
     info, labels = model.info, dataset.labels
     unseen_classes = len(dataset.classes) - len(info.classes)
     probabilities = np.pad(model.predict(rows.x), ((0, 0), (0, unseen_classes)))
@@ -58,27 +61,14 @@ def score_model(model: Model, dataset: Dataset, rows: Rows, protocol: Protocol) 
     for number in range(planned):
         shuffled = exchange.shuffled(labels, protocol.seed, number)
         null[number] = [question.score(shuffled, answers.probabilities) for question in questions]
-    usable = answers.votes.sum(axis=1)
-    offered = usable if rows.offered is None else rows.offered
-    confounds = tuple(cautions.about_confounds(dataset, groups, exchange))
-    warnings = (
-        *cautions.about_reuse(seen, len(labels)),
-        *dataset.notes,
-        *confounds,
-        *cautions.about_size(dataset, exchange, asked),
-        *cautions.about_gate(dataset, usable, offered),
-    )
-    return summarise(
+    return judge(
         dataset,
+        Design("new_data", groups, (), exchange),
+        rows,
         answers,
-        Null(null, planned),
-        groups,
-        offered,
+        Shuffles(null, asked),
+        cautions.about_reuse(seen, len(labels)),
         recipe=info.recipe,
-        split="new_data",
-        folds=0,
         simulated=dataset.simulated or info.simulated,
         seed=protocol.seed,
-        confounded=bool(confounds),
-        warnings=warnings,
     )

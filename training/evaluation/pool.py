@@ -1,121 +1,123 @@
-"""joblib's worker processes, made to stop at any moment without a traceback or a stray process."""
+"""Worker processes that can be stopped at any moment, with no traceback and no stray process.
+
+Each worker is a plain subprocess that takes pickled calls through a pipe, and a thread of this
+process waits on it. They share no lock or queue, so stopping one is only a matter of killing it.
+joblib's pool can print a traceback when it is interrupted, and `ProcessPoolExecutor` runs the
+user's main script again in each worker.
+"""
 
 import os
-import signal
-import threading
-import time
-import warnings
-from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack, contextmanager
-from multiprocessing import resource_tracker
-from typing import Any, TypeVar
+import pickle
+import subprocess
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import ExitStack, suppress
+from queue import SimpleQueue
+from typing import IO, Any, TypeVar, cast
 
-import joblib
+import cloudpickle
 
 from edgeaffect.errors import EdgeAffectError
 
 Result = TypeVar("Result")
 
-_FEEDER_S = 2.0
+_PIPE_ENDED = (EOFError, OSError, pickle.UnpicklingError)
 
 
 class Pool:
-    """Open until `cleanup` closes."""
+    """`count` worker processes, which are killed when `cleanup` closes."""
 
     def __init__(self, count: int, cleanup: ExitStack) -> None:
-        self._cleanup = cleanup
-        cleanup.enter_context(_shutdown_completed())
-        cleanup.enter_context(_feeder_awaited())
-        with joblib.parallel_config("loky", initializer=_follow, initargs=(os.getpid(),)):
-            parallel = joblib.Parallel(count, return_as="generator", batch_size=1)
-        with _ctrl_c_held_back():
-            self._parallel = cleanup.enter_context(parallel)
+        self._threads = ThreadPoolExecutor(count)
+        # This runs after the workers are killed, which is what frees the waiting threads.
+        cleanup.callback(self._threads.shutdown, cancel_futures=True)
+        self._idle: SimpleQueue[_Worker] = SimpleQueue()
+        for _ in range(count):
+            self._idle.put(_Worker(cleanup))
 
     def run(
         self, function: Callable[..., Result], calls: Sequence[tuple[Any, ...]]
     ) -> Iterator[Result]:
+        """Yield `function(*call)` for each call, in order, and raise what a call raises.
+
+        Raises `EdgeAffectError` if a worker dies.
+        """
+        for future in [self._threads.submit(self._call, function, *call) for call in calls]:
+            while not future.done():
+                wait([future], 0.2)  # On Windows, Ctrl-C cannot interrupt an endless wait.
+            yield future.result()
+
+    def _call(self, *call: Any) -> Any:
+        worker = self._idle.get()
         try:
-            with _ctrl_c_held_back():  # Workers start here, with the first calls.
-                results = self._parallel(joblib.delayed(function)(*call) for call in calls)
-                self._cleanup.callback(_abandon, results)
-            for _ in calls:  # `yield from` would let anyone but _abandon close the results.
-                yield next(results)
-            next(results, None)
-        except BrokenProcessPool as error:
+            return worker.call(call)
+        finally:
+            self._idle.put(worker)
+
+
+class _Worker:
+    def __init__(self, cleanup: ExitStack) -> None:
+        self._last: dict[int, Any] = {}
+        # In a process group of its own, it never hears the terminal's Ctrl-C.
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        cleanup.callback(self._stop)
+
+    def call(self, call: tuple[Any, ...]) -> Any:
+        # The worker keeps the last call, so a large argument that repeats is sent only once.
+        kept, self._last = self._last, dict(enumerate(call))
+        changes = {at: new for at, new in enumerate(call) if kept.get(at, self) is not new}
+        calls, answers = cast("tuple[IO[bytes], ...]", (self._process.stdin, self._process.stdout))
+        try:
+            cloudpickle.dump((len(call), changes), calls)
+            calls.flush()
+            result, error = pickle.load(answers)
+        except _PIPE_ENDED as ended:
             raise EdgeAffectError(
                 "A worker process was stopped, probably for lack of memory. Use fewer --jobs."
-            ) from error
+            ) from ended
+        if error:
+            raise error
+        return result
+
+    def _stop(self) -> None:
+        with suppress(OSError), self._process:  # Leaving closes the pipes, and waits for the end.
+            self._process.kill()
 
 
-def _abandon(results: Generator[Any, None, None]) -> None:
-    """joblib warns of results that nobody took, which is no news after Ctrl-C or an error."""
-    with warnings.catch_warnings(action="ignore"):
-        results.close()
+def _serve() -> None:
+    """Be a worker. Reading goes on during a call, so the parent's death is noticed at once."""
+    calls, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # Libraries that touch the standard streams must not reach the pipes.
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+
+    def answer(function: Callable[..., Any], *arguments: Any) -> None:
+        try:
+            outcome = cloudpickle.dumps((function(*arguments), None))
+        except BaseException as error:
+            outcome = cloudpickle.dumps((None, error))
+        answers.write(outcome)
+        answers.flush()
+
+    thread = ThreadPoolExecutor(1)
+    call: dict[int, Any] = {}
+    with suppress(*_PIPE_ENDED):
+        while True:
+            length, changes = pickle.load(calls)
+            call |= changes
+            job = thread.submit(answer, *(call[at] for at in range(length)))
+            # An answer that cannot be sent must not leave the parent waiting.
+            job.add_done_callback(lambda job: job.exception() and os._exit(1))
+    os._exit(0)
 
 
-@contextmanager
-def _shutdown_completed() -> Iterator[None]:
-    """When loky kills its workers it drops the waiting calls but keeps their numbers. Its thread
-    may then die looking one up, a step before it would have closed the queues."""
-    report = threading.excepthook
-
-    def take_last_step(failure: threading.ExceptHookArgs) -> None:
-        last_step = getattr(failure.thread, "join_executor_internals", None)
-        if last_step is not None and failure.exc_type is KeyError:
-            last_step()
-        else:
-            report(failure)
-
-    threading.excepthook = take_last_step
-    try:
-        yield
-    finally:
-        threading.excepthook = report
-
-
-@contextmanager
-def _feeder_awaited() -> Iterator[None]:
-    """After an abort, loky's queue thread frees the last semaphores. If Python exits halfway
-    through that, they are reported as leaked."""
-    try:
-        yield
-    except BaseException:
-        for thread in threading.enumerate():
-            if thread.name == "QueueFeederThread":
-                thread.join(_FEEDER_S)
-        raise
-
-
-@contextmanager
-def _ctrl_c_held_back() -> Iterator[None]:
-    """Processes started meanwhile are deaf to Ctrl-C from birth. This one hears it afterwards."""
-    handler = signal.getsignal(signal.SIGINT)
-    in_charge = callable(handler) and threading.current_thread() is threading.main_thread()
-    if not (in_charge and hasattr(signal, "pthread_sigmask")):
-        yield
-        return
-    resource_tracker.ensure_running()  # Starting it later would lift the mask.
-    heard: list[int] = []
-    # The mask is what children inherit; the handler is for a signal that another thread takes.
-    signal.signal(signal.SIGINT, lambda number, frame: heard.append(number))
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
-        signal.signal(signal.SIGINT, handler)
-        if heard:
-            signal.raise_signal(signal.SIGINT)
-
-
-def _follow(parent: int) -> None:
-    """In a worker: leave Ctrl-C to the parent, and do not outlive a parent that was killed."""
-
-    def watch() -> None:
-        while os.getppid() == parent:
-            time.sleep(0.5)
-        os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=watch, daemon=True).start()
+if __name__ == "__main__":
+    _serve()

@@ -1,7 +1,7 @@
 """The evaluation from end to end: plan, compute features, cross-validate, permute, warn."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -13,10 +13,11 @@ from sklearn.preprocessing import QuantileTransformer
 from edgeaffect.errors import DatasetError, SettingsError
 from edgeaffect.training.datasets.dataset import Dataset, Progress, no_progress
 from edgeaffect.training.datasets.trial import some_of
-from edgeaffect.training.evaluation import cautions, permutation
+from edgeaffect.training.evaluation import permutation
 from edgeaffect.training.evaluation.cross_validation import CrossValidation, repeatable_fitting
 from edgeaffect.training.evaluation.design import SPLITS, Design, people_with_enough_trials, plan
-from edgeaffect.training.evaluation.result import Evaluation, Null, summarise
+from edgeaffect.training.evaluation.judging import Shuffles, judge
+from edgeaffect.training.evaluation.result import Evaluation
 from edgeaffect.training.evaluation.scores import Answers, Question
 from edgeaffect.training.evaluation.workers import Workers
 from edgeaffect.training.method.recipe import Deployment, Estimator, Recipe, Rows
@@ -27,7 +28,7 @@ _LARGEST_SEED = 2**31 - 1
 
 
 @dataclass(frozen=True)
-class Protocol:
+class EvaluationOptions:
     """The user's choices. None leaves a choice to the data or the recipe."""
 
     split: str | None = None
@@ -74,7 +75,7 @@ def check_classes(dataset: Dataset) -> None:
         )
 
 
-def prepare(dataset: Dataset, protocol: Protocol) -> Dataset:
+def prepare(dataset: Dataset, protocol: EvaluationOptions) -> Dataset:
     """The trials that can be cross-validated."""
     check_classes(dataset)
     for label, count in enumerate(np.bincount(dataset.labels)):
@@ -88,11 +89,11 @@ def prepare(dataset: Dataset, protocol: Protocol) -> Dataset:
     return people_with_enough_trials(dataset) if protocol.within_person else dataset
 
 
-class Study:
+class Experiment:
     """One recipe on one dataset. Its features are computed once, on construction."""
 
     def __init__(
-        self, dataset: Dataset, recipe: Recipe, design: Design, protocol: Protocol
+        self, dataset: Dataset, recipe: Recipe, design: Design, protocol: EvaluationOptions
     ) -> None:
         self.dataset, self.recipe, self.design, self.protocol = dataset, recipe, design, protocol
         self._extracted = recipe.extract(dataset, protocol.progress)
@@ -125,39 +126,16 @@ class Study:
         )
         showing = self._showing("Cross-validating", 0, len(design.folds), len(design.folds))
         (answers,) = validation.answer([dataset.labels], planned, showing)
-        usable = answers.votes.sum(axis=1)
-        offered = usable if self.rows.offered is None else self.rows.offered
-        evaluation = summarise(
+        return judge(
             dataset,
+            design,
+            self.rows,
             answers,
             self._permute(validation, answers, planned, workers.count),
-            design.groups,
-            offered,
             recipe=self.recipe.name,
-            split=design.split,
-            folds=len(design.folds),
-            within_person=design.within_person,
             simulated=dataset.simulated,
             seed=protocol.seed,
-        )
-        baseline = self._eye_muscle_accuracy(fold_rows, workers)
-        confounds = tuple(cautions.about_confounds(dataset, design.groups, design.exchange))
-        warnings = (
-            *dataset.notes,
-            *confounds,
-            *cautions.about_design(dataset, design),
-            *cautions.about_size(dataset, design.exchange, planned),
-            *cautions.about_gate(dataset, usable, offered),
-            *cautions.about_targets(evaluation),
-            *cautions.about_eyes_and_muscle(
-                evaluation.balanced_accuracy, baseline, evaluation.chance
-            ),
-        )
-        return replace(
-            evaluation,
-            eye_muscle_balanced_accuracy=baseline,
-            confounded=bool(confounds),
-            warnings=warnings,
+            eye_muscle_balanced_accuracy=self._eye_muscle_accuracy(fold_rows, workers),
         )
 
     def _check_rows(self) -> None:
@@ -185,7 +163,7 @@ class Study:
 
     def _permute(
         self, validation: CrossValidation, answers: Answers, planned: int, workers: int
-    ) -> Null:
+    ) -> Shuffles:
         """Refit under permuted labels, in rounds, until the outcome is settled."""
         dataset, seed = self.dataset, self.protocol.seed
         questions = Question.all_of(dataset.classes, dataset.targets)
@@ -207,8 +185,8 @@ class Study:
                 for score, column in zip(observed, null.T, strict=True)
             ]
             if all(stops):
-                return Null(null[: max(filter(None, stops))], planned)
-        return Null(null, planned)
+                return Shuffles(null[: max(filter(None, stops))], planned)
+        return Shuffles(null, planned)
 
     def _eye_muscle_accuracy(self, fold_rows: Sequence[Rows], workers: Workers) -> float | None:
         facial = [
@@ -228,3 +206,6 @@ def _fit_eye_muscle(rows: Rows, labels: Indices, groups: Indices, seed: int) -> 
     ranks = QuantileTransformer(n_quantiles=min(50, len(labels)), random_state=seed)
     classifier = LogisticRegression(class_weight="balanced", max_iter=300)
     return make_pipeline(ranks, classifier).fit(rows.x, labels)
+
+
+Study = Experiment

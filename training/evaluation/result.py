@@ -1,16 +1,10 @@
 """What an evaluation found."""
 
 import json
-from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-import numpy as np
-
-from edgeaffect.training.datasets.dataset import Dataset
-from edgeaffect.training.evaluation import permutation, scores
 from edgeaffect.training.method.recipe import Published
-from edgeaffect.training.signals.arrays import Floats, Indices
 
 
 @dataclass(frozen=True)
@@ -72,74 +66,5 @@ class Evaluation(Score):
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints: strict JSON types."""
         counted = {"permutations": len(self.permuted), "people": len(self.per_person)}
-        plain: dict[str, Any] = json.loads(
-            json.dumps(
-                asdict(self) | counted, allow_nan=False, default=lambda value: value.tolist()
-            )
-        )
-        return plain
-
-
-@dataclass(frozen=True, eq=False)
-class Null:
-    """Scores under permuted labels."""
-
-    scores: Floats
-    """Permutations by questions."""
-    planned: int
-
-
-def summarise(
-    dataset: Dataset,
-    answers: scores.Answers,
-    null: Null,
-    groups: Indices,
-    offered: Indices,
-    **described: Any,
-) -> Evaluation:
-    """Every figure that follows from the answers. `described` gives the remaining fields."""
-    labels, decided = dataset.labels, scores.decide(answers.probabilities)
-    questions = scores.Question.all_of(dataset.classes, dataset.targets)
-    overall, *sides = (
-        _score(*question.pose(labels, answers.probabilities), groups, column, null.planned)
-        for question, column in zip(questions, null.scores.T, strict=True)
-    )
-    return Evaluation(
-        **asdict(overall),
-        classes=dataset.classes,
-        trials=len(labels),
-        coverage=_coverage(decided),
-        span_balanced_accuracy=scores.span_accuracy(labels, answers.votes),
-        span_coverage=float(answers.votes.sum() / max(1, offered.sum())),
-        confusion=scores.confusion_matrix(labels, decided, len(dataset.classes)),
-        per_person=tuple(_per_person(dataset, decided)),
-        targets=dict(zip(dataset.targets, sides, strict=True)),
-        permuted=tuple(null.scores[:, 0].round(4).tolist()),
-        **described,
-    )
-
-
-def _score(labels: Indices, decided: Indices, groups: Indices, null: Floats, planned: int) -> Score:
-    accuracy = scores.balanced_accuracy(labels, decided)
-    chance = 1 / len(np.unique(labels))
-    p_value = permutation.p_value(accuracy, null, planned) if planned else None
-    shown = p_value is not None and p_value <= permutation.SIGNIFICANCE and accuracy > chance
-    interval = scores.interval(labels, decided, groups)
-    return Score(accuracy, interval, chance, p_value, "above_chance" if shown else "not_shown")
-
-
-def _coverage(decided: Indices) -> float:
-    return float(np.mean(decided != scores.NO_ANSWER))
-
-
-def _per_person(dataset: Dataset, decided: Indices) -> Sequence[PersonScore]:
-    people = (np.flatnonzero(dataset.people == person) for person in np.unique(dataset.people))
-    return [
-        PersonScore(
-            subject=dataset.trials[theirs[0]].subject,
-            trials=len(theirs),
-            balanced_accuracy=scores.balanced_accuracy(dataset.labels[theirs], decided[theirs]),
-            coverage=_coverage(decided[theirs]),
-        )
-        for theirs in people
-    ]
+        text = json.dumps(asdict(self) | counted, allow_nan=False, default=lambda v: v.tolist())
+        return dict(json.loads(text))

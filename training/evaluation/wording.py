@@ -3,6 +3,7 @@
 from edgeaffect.model.info import CONFOUNDED
 from edgeaffect.training.evaluation.permutation import SIGNIFICANCE
 from edgeaffect.training.evaluation.result import Evaluation, Score
+from edgeaffect.training.method.recipe import SectionTable
 
 _UNITS = {"subject": "people", "session": "sessions", "trial": "trials"}
 _LISTED = 6
@@ -94,6 +95,15 @@ def facts(evaluation: Evaluation) -> list[tuple[str, str]]:
         (f"Chosen {name.replace('_', ' ')}", _briefly(choice))
         for name, choice in evaluation.choices.items()
     ]
+
+
+def people_table(evaluation: Evaluation) -> SectionTable:
+    """A row for each person."""
+    people = evaluation.per_person
+    rows = [
+        (p.subject, p.trials, f"{p.balanced_accuracy:.2f}", f"{p.coverage:.2f}") for p in people
+    ]
+    return SectionTable(("Person", "trials", "accuracy", "coverage"), rows)
 
 
 def _with_interval(score: Score) -> str:

@@ -1,4 +1,4 @@
-"""Where fits run: in this process, in joblib's workers, or on a Dask cluster."""
+"""Where fits run: in this process, in worker processes, or on a Dask cluster."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -43,7 +43,7 @@ class _Local:
         self._pool: Pool | None = None
 
     def share(self, value: Any) -> Any:
-        return value  # joblib maps large arrays into its workers by itself.
+        return value  # The pool itself sends a repeated argument only once.
 
     def run(
         self, function: Callable[..., Result], calls: Sequence[tuple[Any, ...]], calls_to_come: int

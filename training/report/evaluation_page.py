@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.datasets.loading import PathLike
-from edgeaffect.training.evaluation.procedure import Study
+from edgeaffect.training.evaluation.procedure import Experiment
 from edgeaffect.training.evaluation.result import Evaluation
 from edgeaffect.training.method.recipe import Rows, Section
 from edgeaffect.training.report.drawing import report_style
@@ -40,14 +40,16 @@ def write_report(
     )
 
 
-def write_study_report(path: PathLike, study: Study, evaluation: Evaluation) -> None:
+def write_experiment_report(path: PathLike, experiment: Experiment, evaluation: Evaluation) -> None:
     """The report with the recipe's own sections, from its fit on all trials."""
-    dataset, deployment = study.dataset, study.deployment
-    study.protocol.progress("Writing the report", 0, 1)
-    groups = study.design.groups[study.rows.trial]
+    dataset, deployment = experiment.dataset, experiment.deployment
+    experiment.protocol.progress("Writing the report", 0, 1)
+    groups = experiment.design.groups[experiment.rows.trial]
     with report_style():
-        own = study.recipe.sections(dataset, study.rows, study.estimator, groups, evaluation.seed)
+        own = experiment.recipe.sections(
+            dataset, experiment.rows, experiment.estimator, groups, evaluation.seed
+        )
     write_report(
         path, evaluation, dataset, deployment.rows, deployment.estimator.predict_proba, own
     )
-    study.protocol.progress("Writing the report", 1, 1)
+    experiment.protocol.progress("Writing the report", 1, 1)

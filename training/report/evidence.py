@@ -68,13 +68,10 @@ def _people(evaluation: Evaluation) -> Section:
     crowded = len(names) * max(map(len, names)) > _MOST_UPRIGHT_CHARACTERS
     axes.set_xticks(range(len(people)), names, rotation=90 if crowded else 0)
     axes.set(ylim=(0, 1), ylabel="Balanced accuracy")
-    rows = [
-        (p.subject, p.trials, f"{p.balanced_accuracy:.2f}", f"{p.coverage:.2f}") for p in people
-    ]
     return Section(
         "Results per person",
         f"{colours.count(COLOURS[0])} of {len(people)} people score above chance (the dotted "
         "line). One person's figure rests on few trials, and is rough.",
         figure,
-        SectionTable(("Person", "Trials", "Balanced accuracy", "Coverage"), rows),
+        wording.people_table(evaluation),
     )

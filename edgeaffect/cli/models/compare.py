@@ -74,10 +74,16 @@ def _show_table(evaluations: "list[Evaluation]", as_published: bool) -> None:
     console.say(
         f"Balanced accuracy on {trials}, {wording.held_out(first)}. Chance is {first.chance:.2f}.\n"
     )
-    rows = [
-        ["Recipe", "accuracy", "95% interval", "coverage", "p-value", "verdict", "as published*"]
+    header = [
+        "Recipe",
+        "accuracy",
+        "95% interval",
+        "coverage",
+        "p-value",
+        "verdict",
+        "as published*",
     ]
-    rows += [
+    rows = [
         [
             each.recipe,
             f"{each.balanced_accuracy:.2f}",
@@ -89,7 +95,7 @@ def _show_table(evaluations: "list[Evaluation]", as_published: bool) -> None:
         ]
         for each in evaluations
     ]
-    say_table([row if as_published else row[:-1] for row in rows])
+    say_table([row if as_published else row[:-1] for row in (header, *rows)])
     if as_published:
         console.say(
             "\n* By each paper's own protocol, which can score as high on noise. Not evidence."

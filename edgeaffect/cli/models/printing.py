@@ -42,15 +42,7 @@ def show_evaluation(evaluation: "Evaluation", as_json: bool) -> None:
         say_table([header, *([name, *counts] for name, counts in rows)])
         if len(evaluation.per_person) > 1:
             say()
-            people = [
-                [
-                    person.subject,
-                    person.trials,
-                    f"{person.balanced_accuracy:.2f}",
-                    f"{person.coverage:.2f}",
-                ]
-                for person in evaluation.per_person
-            ]
-            say_table([["Person", "trials", "accuracy", "coverage"], *people])
+            people = wording.people_table(evaluation)
+            say_table([people.header, *people.rows])
     for warning in evaluation.warnings:
         warn(warning)

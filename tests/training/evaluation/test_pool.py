@@ -1,61 +1,61 @@
-"""Ctrl-C at the worst moments, each forced in a process of its own."""
-
+import os
+import signal
 import subprocess
 import sys
+from contextlib import ExitStack
 
+import numpy as np
 import pytest
 
-PROGRAM = """
-import os, signal, sys, threading, time
-from contextlib import ExitStack
-from joblib.externals.loky import process_executor
+from edgeaffect.errors import EdgeAffectError
 from edgeaffect.training.evaluation.pool import Pool
 
-def slowed(owner, name, then=lambda: None):
-    original = getattr(owner, name)
-    def slow(self):
-        time.sleep(0.3)
-        result = original(self)
-        then()
-        return result
-    setattr(owner, name, slow)
-
-def press_ctrl_c():
-    os.killpg(0, signal.SIGINT)
+# No `if __name__ == "__main__"`: users' scripts need none.
+INTERRUPTED = """
+import os, signal, sys, threading, time
+from contextlib import ExitStack
+import psutil
+from edgeaffect.training.evaluation.pool import Pool
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
-{setup}
-try:
-    with ExitStack() as cleanup:
-        for _ in Pool(2, cleanup).run(abs, [(n,) for n in range(50)]):
-            {on_result}
-except KeyboardInterrupt:
-    # One that is left over races with the exit, and only sometimes says so.
-    print(*(thread.name for thread in threading.enumerate()))
-    sys.exit(130)
+calls = [(bytes(n * 9000), 0) for n in range(50)] + [(b"", 600)] * 4
+for delay_s in map(float, sys.argv[1:]):
+    ctrl_c = threading.Timer(delay_s, os.killpg, (0, signal.SIGINT))
+    try:
+        with ExitStack() as cleanup:
+            ctrl_c.start()
+            list(Pool(2, cleanup).run(lambda _, seconds: time.sleep(seconds), calls))
+    except KeyboardInterrupt:
+        pass
+    ctrl_c.join()
+    # One that was interrupted while it was being started ends by itself, as its pipe has closed.
+    print(len(psutil.wait_procs(psutil.Process().children(), 60)[1]))
 """
 
-MOMENTS = {
-    "while workers start": (
-        "slowed(process_executor.ProcessPoolExecutor, '_start_executor_manager_thread', "
-        "then=press_ctrl_c)",
-        "time.sleep(60)",
-    ),
-    "while a result is being used": ("", "press_ctrl_c(); time.sleep(60)"),
-    "just after a call was submitted": (
-        "slowed(process_executor._ExecutorManagerThread, 'is_shutting_down')",
-        "press_ctrl_c(); time.sleep(60)",
-    ),
-}
+
+def test_results_keep_their_order_and_errors_their_kind():
+    large = np.arange(100_000)
+    with ExitStack() as cleanup:
+        pool = Pool(2, cleanup)
+        calls = [(large if n % 4 else -large, n) for n in range(12)]
+        found = pool.run(lambda values, at: print(end="") or values[at], calls)
+        assert list(found) == [n if n % 4 else -n for n in range(12)]
+        with pytest.raises(ZeroDivisionError):
+            list(pool.run(divmod, [(1, 1), (1, 0)]))
+        with pytest.raises(EdgeAffectError, match="fewer --jobs"):
+            list(pool.run(os._exit, [(9,)]))
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("moment", MOMENTS)
-def test_ctrl_c_ends_the_pool_in_silence(moment):
-    setup, on_result = MOMENTS[moment]
-    program = PROGRAM.format(setup=setup, on_result=on_result)
-    # Workers share the pipe, so it closes only when the last of them has gone.
+@pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs POSIX process groups")
+def test_ctrl_c_at_any_moment_ends_the_pool_in_silence(tmp_path):
+    (tmp_path / "script.py").write_text(INTERRUPTED)
+    delays_s = np.geomspace(0.001, 1.5, 16)
+    # Workers share standard error, so it closes only when the last of them has gone.
     ended = subprocess.run(
-        [sys.executable, "-c", program], capture_output=True, start_new_session=True, timeout=120
+        [sys.executable, tmp_path / "script.py", *map(str, delays_s)],
+        capture_output=True,
+        start_new_session=True,
+        timeout=300,
     )
-    assert (ended.returncode, ended.stdout, ended.stderr.decode()) == (130, b"MainThread\n", "")
+    assert (ended.returncode, ended.stdout.split(), ended.stderr) == (0, [b"0"] * 16, b"")

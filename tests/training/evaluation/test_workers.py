@@ -71,7 +71,7 @@ def test_stopping_train_keeps_the_old_model_and_leaves_no_worker(tmp_path, endin
     try:
         assert any(b"Permuting" in line for line in training.stderr)
         children = psutil.Process(training.pid).children()
-        started = [child for child in children if "LokyProcess" in " ".join(child.cmdline())]
+        started = [child for child in children if "evaluation.pool" in " ".join(child.cmdline())]
         while any(child.num_threads() < 2 for child in started):
             time.sleep(0.1)
         if ending == "kill":
