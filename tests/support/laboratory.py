@@ -128,3 +128,18 @@ def write_deap_bdf(path, signals, codes, rate_hz, status_names=("Status",)):
         stored.append(edfio.BdfSignal(values, rate_hz, label=name, physical_range=full))
     edfio.Bdf(stored, patient=edfio.Patient(name="simulated")).write(path)
     return path
+
+
+def back_to_back(labels, seconds=5.0, *, channels=EEG, seed=0, effect=None, rate_hz=RATE_HZ):
+    """One recording of white noise, cut into trials with no pause. `effect` goes in class "b"."""
+    length, random = round(seconds * rate_hz), np.random.default_rng(seed)
+    samples = 10 * random.normal(size=(len(channels), (len(labels) + 1) * length))
+    path, trials = Path("noise.edf"), []
+    for number, label in enumerate(labels, 1):  # The first stretch is a lead-in, for baselines.
+        if effect and label == "b":
+            own = samples[:, number * length : (number + 1) * length]
+            effect(own, channels, np.arange(length) / rate_hz, random)
+        trials.append(Trial(path, f"trial {number}", label, "", "", number * seconds, seconds))
+    recording = Recording(samples, rate_hz, channels, ("uV",) * len(channels), simulated=True)
+    classes = tuple(sorted(set(labels)))
+    return Dataset(tuple(trials), classes, lambda trial: recording, rate_hz, simulated=True)

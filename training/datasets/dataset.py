@@ -18,7 +18,8 @@ Progress = Callable[[str, int, int], None]
 """Called with a stage's name, the steps done, and the steps in all."""
 
 RATING_SCALE = (1.0, 9.0)
-_ROUNDED_TIMES_S = 0.02
+ROUNDED_TIMES_S = 0.02
+"""Trials that overlap by less than this only touch: listed times are rounded."""
 
 
 def no_progress(stage: str, done: int, total: int) -> None:
@@ -98,7 +99,7 @@ class Dataset:
             ends = starts + [self.trials[index].duration_s or np.inf for index in indices]
             for index, start, end in zip(indices, starts, ends, strict=True):
                 shared_s = np.minimum(ends, end) - np.maximum(starts, start)
-                others = np.array(indices)[shared_s > _ROUNDED_TIMES_S]
+                others = np.array(indices)[shared_s > ROUNDED_TIMES_S]
                 pairs.update((index, int(other)) for other in others if other != index)
         return sorted(pairs)
 

@@ -33,7 +33,6 @@ def average_trials(dataset: Dataset, size: int | Literal["all"]) -> Dataset:
     ensembles = _ensembles(dataset, size)
     members = [[dataset.trials[index] for index in ensemble] for ensemble in ensembles]
     trials = tuple(_describe(group, number) for number, group in enumerate(members, 1))
-    members_at = {trial.path: group for trial, group in zip(trials, members, strict=True)}
     newest: dict[Path, Recording] = {}
 
     def read_member(member: Trial) -> Recording:
@@ -43,9 +42,7 @@ def average_trials(dataset: Dataset, size: int | Literal["all"]) -> Dataset:
         return newest[member.path]
 
     def read(trial: Trial) -> Recording:
-        if trial.path not in members_at:
-            return dataset.read(trial)
-        return _average(trial, members_at[trial.path], read_member)
+        return _average(trial, read_member) if trial.members else dataset.read(trial)
 
     used = sum(map(len, ensembles))
     note = (
@@ -91,6 +88,7 @@ def _describe(members: Sequence[Trial], number: int) -> Trial:
         duration_s=min(member.duration_s or 0.0 for member in members),
         baseline_s=min(member.baseline_s for member in members),
         landmarks=frozenset().union(*(member.landmarks for member in members)),
+        members=tuple(members),
         ratings={
             scale: float(np.mean([member.ratings[scale] for member in members]))
             for scale in first.ratings
@@ -99,9 +97,8 @@ def _describe(members: Sequence[Trial], number: int) -> Trial:
     )
 
 
-def _average(
-    ensemble: Trial, members: Sequence[Trial], read: Callable[[Trial], Recording]
-) -> Recording:
+def _average(ensemble: Trial, read: Callable[[Trial], Recording]) -> Recording:
+    members = ensemble.members
     first = read(members[0])
     rate_hz = first.rate_hz
     length = round((ensemble.onset_s + (ensemble.duration_s or 0.0) + _CONTEXT_S) * rate_hz)

@@ -1,6 +1,7 @@
 """One pass over the recordings: does each trial fit its file, and what does it hold?"""
 
 import hashlib
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,9 +11,10 @@ import numpy as np
 from edgeaffect.errors import DatasetError
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.dataset import Progress, by_file
-from edgeaffect.training.datasets.landmarks import landmarks_of
+from edgeaffect.training.datasets.landmarks import LANDMARK_SAMPLES, landmarks_of
 from edgeaffect.training.datasets.library import Library
 from edgeaffect.training.datasets.trial import Trial, some_of
+from edgeaffect.training.signals.faults import unbroken_around
 
 # A MindWave's clock runs 0.5 % off its nominal rate, so listed times overshoot a little.
 _OVERSHOOT_S = 1.0
@@ -39,6 +41,8 @@ def survey(trials: Sequence[Trial], library: Library, progress: Progress) -> Sur
         recording = library.read(trials[indices[0]])
         rates[recording.rate_hz] += 1
         simulated |= recording.simulated
+        marks = list(landmarks_of(recording.samples[0]))
+        times_s = {mark: start / recording.rate_hz for start, mark in marks}
         for index in indices:
             trial = trials[index]
             _check_timing(trial, recording)
@@ -50,8 +54,8 @@ def survey(trials: Sequence[Trial], library: Library, progress: Progress) -> Sur
                 continue
             if wanted_s > left_s + _OVERSHOOT_S:
                 cut_short.append(trial)
-            trial = replace(trial, duration_s=min(wanted_s, left_s))
-            found[index] = _identified(trial, recording)
+            trial = replace(trial, duration_s=min(wanted_s, left_s), file_landmarks=times_s)
+            found[index] = _identified(trial, recording, marks)
         del recording  # Or two large recordings would be in memory while the next is read.
     progress("Reading recordings", len(files), len(files))
     if not found:
@@ -78,9 +82,18 @@ def _check_timing(trial: Trial, recording: Recording) -> None:
         )
 
 
-def _identified(trial: Trial, recording: Recording) -> tuple[Trial, str]:
-    """The trial with its landmarks, and a hash of all its samples."""
-    samples = np.ascontiguousarray(recording.samples[:, trial.samples_in(recording)], np.float32)
+def _identified(
+    trial: Trial, recording: Recording, marks: Sequence[tuple[int, int]]
+) -> tuple[Trial, str]:
+    """The trial with its share of the file's landmarks, and a hash of all its samples."""
+    own = trial.samples_in(recording)
+    samples = np.ascontiguousarray(recording.samples[:, own], np.float32)
     varies = (np.abs(np.diff(samples)) > 0).any()
     digest = hashlib.sha256(samples.data).hexdigest()[:12] if varies else ""
-    return replace(trial, landmarks=landmarks_of(samples[0])), digest
+    first, last = (bisect_left(marks, (at,)) for at in (own.start, own.stop - LANDMARK_SAMPLES + 1))
+    unbroken = unbroken_around(recording, own.start, own.stop)
+    return replace(
+        trial,
+        landmarks=frozenset(mark for _, mark in marks[first:last]),
+        unbroken_s=(unbroken.start / recording.rate_hz, unbroken.stop / recording.rate_hz),
+    ), digest

@@ -1,5 +1,6 @@
 """One labelled stretch of one recording."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -32,6 +33,12 @@ class Trial:
     """Hashes that any other trial with the same samples has too."""
     reader: Callable[[Path], Recording] | None = None
     """For a file that `read_recording` does not open."""
+    unbroken_s: tuple[float, float] = field(default=(-math.inf, math.inf), repr=False)
+    """From the break in the signal before the trial to the one after it, or the file's ends."""
+    file_landmarks: Mapping[int, float] = field(default_factory=dict, repr=False)
+    """The landmarks of the whole file, with their times. Its trials share one mapping."""
+    members: tuple["Trial", ...] = field(default=(), repr=False)
+    """For an ensemble average, the trials that were averaged."""
 
     @property
     def stimulus_s(self) -> float:

@@ -20,6 +20,9 @@ from edgeaffect.training.signals.faults import (
 )
 from edgeaffect.training.signals.voltages import microvolt_factors
 
+SETTLING_S = 6.0
+"""The padding that a 0.5 Hz filter needs to forget where the signal was cut: three cycles."""
+
 
 @dataclass(frozen=True, eq=False)
 class Epoch:
@@ -72,7 +75,7 @@ def cut_epoch(
     onset_s: float,
     start_s: float,
     stop_s: float,
-    margin_s: float = 0.0,
+    margin_s: float | tuple[float, float] = 0.0,
 ) -> Epoch:
     """The stretch from `start_s` to `stop_s` after `onset_s`.
 
@@ -92,9 +95,9 @@ def cut_epoch(
 
     rows = rows_of(recording, channels)
     check_link(recording, first, last, where)
-    margin = round(margin_s * rate_hz)
+    before, after = (round(seconds * rate_hz) for seconds in np.broadcast_to(margin_s, 2).tolist())
     unbroken = unbroken_around(recording, first, last)
-    low, high = max(unbroken.start, first - margin), min(unbroken.stop, last + margin)
+    low, high = max(unbroken.start, first - before), min(unbroken.stop, last + after)
     samples = recording.samples[rows, low:high].astype(np.float64)
     check_finite(samples[:, first - low : last - low], channels, where)
     broken = low + np.flatnonzero(~np.isfinite(samples).all(axis=0))

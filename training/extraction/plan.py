@@ -4,7 +4,7 @@ import warnings
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Collection, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self, TypeVar
 
 import numpy as np
@@ -23,6 +23,9 @@ from edgeaffect.training.signals.faults import UnusableEpochError
 AnyPlan = TypeVar("AnyPlan", bound="RowPlan")
 Outcome = NDArray[np.float32] | UnusableEpochError
 """A trial's rows, or why it has none."""
+
+WIDEST_MARGIN_S = 12.0
+"""No plan reads more than this around a trial. A stored plan that names no margin has this one."""
 
 _DEAD_SHARE = 0.1
 
@@ -43,6 +46,19 @@ class RowPlan(ABC):
     @abstractmethod
     def without(self, dead: Collection[str]) -> Self:
         """The plan on the other channels; unchanged if none would be left."""
+
+    @abstractmethod
+    def with_margin(self, margin_s: float) -> Self:
+        """The plan that reads at most `margin_s` seconds on each side of `stretch_s`."""
+
+    def stretch_s(self, trial: Trial) -> tuple[float, float]:
+        """The start and end of all that `measure` needs, in seconds of the recording."""
+        return trial.onset_s, trial.onset_s + (trial.duration_s or 0.0)
+
+    @property
+    def reference(self) -> tuple[str, str] | None:
+        """If features are relative to an earlier stretch: its name, and how to avoid overlap."""
+        return None
 
     def to_extractor(self) -> dict[str, Any]:
         """The JSON that a model file stores."""
@@ -65,6 +81,10 @@ class RowPlan(ABC):
 @dataclass(frozen=True)
 class ChannelPlan(RowPlan):
     channels: tuple[str, ...]
+    margin_s: float = field(default=WIDEST_MARGIN_S, kw_only=True)
+
+    def with_margin(self, margin_s: float) -> Self:
+        return replace(self, margin_s=margin_s)
 
     def without(self, dead: Collection[str]) -> Self:
         sound = tuple(name for name in self.channels if name not in dead)

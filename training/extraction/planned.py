@@ -9,8 +9,10 @@ from edgeaffect.errors import DatasetError
 from edgeaffect.model import ModelInfo
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.dataset import Dataset, Progress
+from edgeaffect.training.datasets.sharing import free_margin_s, without_sharing
 from edgeaffect.training.extraction.eyes import with_eog
 from edgeaffect.training.extraction.plan import (
+    WIDEST_MARGIN_S,
     RowPlan,
     rows_to_answer,
     rows_to_train_on,
@@ -35,8 +37,18 @@ class PlannedRecipe(Recipe):
     def check(self, dataset: Dataset) -> None:
         self.plan(dataset, dataset.read(dataset.trials[0]))
 
+    def independent_trials(self, dataset: Dataset, info: ModelInfo | None = None) -> Dataset:
+        if info:
+            plan = stored_plan(info, self.plan_type)
+        else:
+            plan = self.plan(dataset, dataset.read(dataset.trials[0]))
+        if plan.reference is None:
+            return dataset
+        return without_sharing(dataset, plan.stretch_s, *plan.reference)
+
     def extract(self, dataset: Dataset, progress: Progress) -> Rows:
         plan = self.plan(dataset, dataset.read(dataset.trials[0]))
+        plan = plan.with_margin(free_margin_s(dataset, plan.stretch_s, WIDEST_MARGIN_S))
         return rows_to_train_on(self.name, plan, dataset, progress, self.shortest_s(dataset))
 
     def rows_for_model(self, info: ModelInfo, dataset: Dataset, progress: Progress) -> Rows:

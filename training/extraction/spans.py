@@ -13,7 +13,7 @@ from edgeaffect.prediction import possible_hops
 from edgeaffect.recording import Recording
 from edgeaffect.recordings import to_single_channel
 from edgeaffect.settings import Settings
-from edgeaffect.training.datasets.dataset import Dataset, Progress
+from edgeaffect.training.datasets.dataset import ROUNDED_TIMES_S, Dataset, Progress
 from edgeaffect.training.datasets.trial import Trial
 from edgeaffect.training.method.recipe import Recipe, Rows
 from edgeaffect.training.signals.arrays import Indices
@@ -71,8 +71,10 @@ def span_rows(
     offered = np.zeros(len(trials), np.intp)
     for recording, indices in channels:
         table = compute_features(recording, settings)
-        for index in indices:
-            hops, offered[index] = _spaced_hops(table, trials[index], step)
+        read_until_s = 0.0
+        for index in sorted(indices, key=lambda index: trials[index].onset_s):
+            hops, offered[index] = _spaced_hops(table, trials[index], step, read_until_s)
+            read_until_s = table.t[hops].max(initial=read_until_s)
             blocks[index] = table.summaries[hops][:, columns]
     x, eye_muscle = np.hsplit(np.concatenate(blocks), [len(names)])
     return Rows(
@@ -85,9 +87,18 @@ def span_rows(
     )
 
 
-def _spaced_hops(table: FeatureTable, trial: Trial, step: int) -> tuple[Indices, int]:
+def _spaced_hops(
+    table: FeatureTable, trial: Trial, step: int, read_until_s: float
+) -> tuple[Indices, int]:
     """The first ready hop of every `step` in the trial, and how many there could have been."""
     possible = possible_hops(table, trial.onset_s, trial.duration_s)
+    # A span may start up to a hop early. It must not take samples that the trial before has read,
+    # unless the trial has no other span. Trials listed as overlapping are left to the splits.
+    settings = table.settings
+    span_samples = settings.window + (settings.span_windows - 1) * settings.hop
+    clear = np.rint((table.t[possible] - read_until_s) * settings.rate_hz) >= span_samples
+    if 0 < read_until_s <= trial.onset_s + ROUNDED_TIMES_S and table.ready[possible[clear]].any():
+        possible = possible[clear]
     ready = np.flatnonzero(table.ready[possible])
     first = np.unique(ready // step, return_index=True)[1]
     return possible[ready[first]], -(-len(possible) // step)

@@ -3,6 +3,7 @@
 The steps, and what each may see:
 
     check(dataset)                      once
+    independent_trials(dataset)         once           times and labels, no sample
     extract(dataset)                    once           every sample, no label
     rows(extracted, train)              once a fold    fitted on `train` only, no label
     fit(rows, labels, groups, seed)     once a fold and permutation: all that needs labels
@@ -115,6 +116,14 @@ class Recipe(ABC):
 
     def check(self, dataset: Dataset) -> None:  # noqa: B027 (most recipes take any dataset)
         """Raise `DatasetError` with the reason, if the method cannot work on this dataset."""
+
+    def independent_trials(self, dataset: Dataset, info: "ModelInfo | None" = None) -> Dataset:
+        """Leave out trials, with a note, until none reads a baseline from another's samples.
+
+        Returns `dataset` itself if nothing is shared. Give `info` to go by what a finished model
+        reads. Raises `DatasetError` if too few trials would be left.
+        """
+        return dataset
 
     def effort(self, dataset: Dataset) -> Effort:
         return Effort()

@@ -4,7 +4,6 @@ import re
 from functools import cache
 from typing import Any
 
-import mne
 import numpy as np
 
 REGIONS = ("frontal", "central-temporal", "parietal-occipital")
@@ -22,6 +21,8 @@ _PARTS = re.compile(r"([A-Za-z]+?)(z|\d+)(h?)")
 @cache
 def template_head() -> dict[str, Any]:
     """MNE's positions in metres: right, forward and up. Newer versions renamed the template."""
+    import mne  # Late, so that datasets load with the base install.
+
     known = mne.channels.get_builtin_montages()
     name = "colin27_1005" if "colin27_1005" in known else "standard_1005"
     return dict(mne.channels.make_standard_montage(name).get_positions()["ch_pos"])

@@ -10,7 +10,7 @@ from edgeaffect.errors import DatasetError
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.trial import Trial
 from edgeaffect.training.extraction.epoch_transformer import EpochTransformer
-from edgeaffect.training.extraction.epochs import band_pass
+from edgeaffect.training.extraction.epochs import SETTLING_S, band_pass
 from edgeaffect.training.extraction.eyes import cut_eeg
 from edgeaffect.training.extraction.plan import ChannelPlan
 from edgeaffect.training.signals.arrays import Floats
@@ -21,7 +21,6 @@ PAPER_BANDS_HZ = ((0.5, 4.0), (4.0, 7.0), (8.0, 12.0), (13.0, 30.0))
 PAPER_REFERENCE_S = (-0.15, 0.0)
 PAPER_RESPONSE_S = (0.0, 0.75)
 
-_SETTLING_S = 6.0
 _SILENT_POWER = 1e-18
 
 
@@ -118,10 +117,20 @@ class ErdPlan(ChannelPlan):
                 "Lengthen reference_s or response_s, or ask for fewer intervals."
             )
 
+    def stretch_s(self, trial: Trial) -> Stretch:
+        return trial.stimulus_s + self.reference_s[0], trial.stimulus_s + self.response_s[1]
+
+    @property
+    def reference(self) -> tuple[str, str]:
+        return (
+            "A trial's reference interval ({:g} to {:g} s)".format(*self.reference_s),
+            "To use them all, train with a shorter -O reference_s or -O response_s.",
+        )
+
     def measure(self, recording: Recording, trial: Trial) -> Floats:
         self.check_rate(recording.rate_hz)
-        times = (trial.stimulus_s, self.reference_s[0], self.response_s[1], _SETTLING_S)
-        epoch = cut_eeg(recording, self.channels, *times, eyes=self.eyes)
+        times = (trial.stimulus_s, self.reference_s[0], self.response_s[1])
+        epoch = cut_eeg(recording, self.channels, *times, min(SETTLING_S, self.margin_s), self.eyes)
         if self.common_average:
             epoch = epoch.common_average()
         features = ErdFeatures(

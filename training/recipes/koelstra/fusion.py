@@ -41,6 +41,16 @@ class FusionPlan(RowPlan):
     def without(self, dead: Collection[str]) -> Self:
         return type(self)(self.eeg.without(dead), self.peripheral.without(dead))
 
+    def with_margin(self, margin_s: float) -> Self:
+        return type(self)(self.eeg.with_margin(margin_s), self.peripheral.with_margin(margin_s))
+
+    def stretch_s(self, trial: Trial) -> tuple[float, float]:
+        return self.eeg.stretch_s(trial)
+
+    @property
+    def reference(self) -> tuple[str, str] | None:
+        return self.eeg.reference
+
     def measure(self, recording: Recording, trial: Trial) -> Floats:
         return np.hstack([part.measure(recording, trial) for part in (self.eeg, self.peripheral)])
 

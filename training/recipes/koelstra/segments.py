@@ -7,7 +7,7 @@ from edgeaffect.errors import DatasetError
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.extraction.epochs import Epoch
+from edgeaffect.training.extraction.epochs import SETTLING_S, Epoch
 from edgeaffect.training.extraction.eyes import cut_eeg
 from edgeaffect.training.extraction.plan import ChannelPlan
 
@@ -15,13 +15,17 @@ SHORTEST_SEGMENT_S = 0.5
 
 _PAPER_RATE_HZ = 100.0
 _PAPER_BASELINE_S = 5.0
-_SETTLING_S = 6.0
 
 
 def declared_baseline_s(dataset: Dataset, shortest_s: float) -> float:
     """The rest that precedes every trial, up to the paper's 5 s; 0 if it is too short to use."""
     baseline_s = min(_PAPER_BASELINE_S, *(trial.baseline_s for trial in dataset.trials))
     return baseline_s if baseline_s >= shortest_s else 0.0
+
+
+def baseline_start_s(trial: Trial, baseline_s: float) -> float:
+    """Where a trial begins once its baseline is counted, in seconds from its onset: 0 or less."""
+    return min(0.0, trial.stimulus_s - trial.onset_s - baseline_s) if baseline_s else 0.0
 
 
 def segments_of(trial: Trial, segment_s: float) -> list[tuple[float, float]]:
@@ -47,10 +51,17 @@ class EegPlan(ChannelPlan):
                 "Use faster recordings, or train with a lower -O band_hz=LOW,HIGH."
             )
 
-    def prepared(self, recording: Recording, trial: Trial, start_s: float = 0.0) -> Epoch:
-        """From `start_s` to the trial's end: common average, 100 Hz, and the band alone."""
+    def lead_s(self, trial: Trial) -> float:
+        """Where reading starts, in seconds from the trial's onset: 0 or less."""
+        return 0.0
+
+    def stretch_s(self, trial: Trial) -> tuple[float, float]:
+        return trial.onset_s + self.lead_s(trial), super().stretch_s(trial)[1]
+
+    def prepared(self, recording: Recording, trial: Trial) -> Epoch:
+        """Cut `stretch_s`, refer it to the common average, resample it and keep the band."""
         self.check_rate(recording.rate_hz)
-        times = (trial.onset_s, start_s, trial.duration_s or 0.0, _SETTLING_S)
-        epoch = cut_eeg(recording, self.channels, *times, eyes=self.eyes)
+        times = (trial.onset_s, self.lead_s(trial), trial.duration_s or 0.0)
+        epoch = cut_eeg(recording, self.channels, *times, min(SETTLING_S, self.margin_s), self.eyes)
         rate_hz = _PAPER_RATE_HZ * math.ceil(self.band_hz[1] / (0.4 * _PAPER_RATE_HZ))
         return epoch.common_average().resampled(rate_hz).filtered(*self.band_hz)

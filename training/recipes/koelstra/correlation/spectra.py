@@ -9,6 +9,7 @@ from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.trial import Trial
 from edgeaffect.training.extraction.epochs import Epoch
 from edgeaffect.training.extraction.eyes import cut_with_eog, remove_eyes
+from edgeaffect.training.recipes.koelstra.segments import baseline_start_s
 from edgeaffect.training.signals.arrays import Floats
 from edgeaffect.training.signals.faults import UnusableEpochError
 
@@ -25,6 +26,7 @@ def power_changes(
     eeg: Sequence[str],
     last_s: float,
     baseline_s: float,
+    margin_s: float,
     eyes: str,
 ) -> list[Floats | UnusableEpochError]:
     """For each trial, electrodes by FREQUENCIES_HZ in µV²/Hz, or why it has none.
@@ -35,7 +37,7 @@ def power_changes(
     epochs = {}
     for index, trial in enumerate(trials):
         try:
-            epochs[index] = _cut(recording, trial, eeg, baseline_s, eyes)
+            epochs[index] = _cut(recording, trial, eeg, baseline_s, margin_s, eyes)
         except UnusableEpochError as error:
             changes[index] = error.bare()
     cleaned = remove_eyes(list(epochs.values()), eeg, eyes) if epochs else []
@@ -50,13 +52,18 @@ def power_changes(
 
 
 def _cut(
-    recording: Recording, trial: Trial, eeg: Sequence[str], baseline_s: float, eyes: str
+    recording: Recording,
+    trial: Trial,
+    eeg: Sequence[str],
+    baseline_s: float,
+    margin_s: float,
+    eyes: str,
 ) -> Epoch:
     end_s = trial.duration_s or 0.0
     if end_s < WINDOW_S:
         raise UnusableEpochError(f"it lasts {end_s:g} s, under {WINDOW_S:g} s")
-    start_s = min(0.0, trial.stimulus_s - trial.onset_s - baseline_s) if baseline_s else 0.0
-    epoch = cut_with_eog(recording, eeg, trial.onset_s, start_s, end_s, 3 / _HIGH_PASS_HZ, eyes)
+    start_s = baseline_start_s(trial, baseline_s)
+    epoch = cut_with_eog(recording, eeg, trial.onset_s, start_s, end_s, margin_s, eyes)
     # A slower recording keeps its rate: one-second windows give the same frequencies.
     rate_hz = min(_RATE_HZ, round(recording.rate_hz))
     return epoch.resampled(rate_hz).filtered(_HIGH_PASS_HZ, None).cropped(start_s, end_s)

@@ -8,6 +8,9 @@ import numpy as np
 
 from edgeaffect.errors import DatasetError, SettingsError
 from edgeaffect.training.datasets.dataset import Dataset, Progress, no_progress
+from edgeaffect.training.datasets.sharing import free_margin_s, without_sharing
+from edgeaffect.training.datasets.trial import Trial
+from edgeaffect.training.extraction.epochs import SETTLING_S
 from edgeaffect.training.extraction.eyes import eye_refusal
 from edgeaffect.training.extraction.plan import describe_dead, often_dead
 from edgeaffect.training.extraction.planned import chosen_eeg
@@ -21,7 +24,7 @@ from edgeaffect.training.recipes.koelstra.correlation.statistics import (
     FEWEST_TRIALS,
     correlate_people,
 )
-from edgeaffect.training.recipes.koelstra.segments import declared_baseline_s
+from edgeaffect.training.recipes.koelstra.segments import baseline_start_s, declared_baseline_s
 from edgeaffect.training.signals.arrays import Floats
 from edgeaffect.training.signals.faults import UnusableEpochError
 
@@ -49,16 +52,27 @@ def correlate(
         raise SettingsError(
             f"--last and --baseline need {WINDOW_S:g} s or more; --baseline may be 0."
         )
+
+    def stretch_s(trial: Trial) -> tuple[float, float]:
+        start_s = trial.onset_s + baseline_start_s(trial, baseline_s)
+        return start_s, trial.onset_s + (trial.duration_s or 0.0)
+
+    if baseline_s:
+        advice = "To use them all, give a shorter --baseline, or 0."
+        dataset = without_sharing(
+            dataset, stretch_s, f"A trial's {baseline_s:g} s baseline", advice
+        )
+    margin_s = free_margin_s(dataset, stretch_s, SETTLING_S)
     notes = list(dataset.notes)
     if not baseline_s:
         notes.append("No baseline is subtracted. If rest precedes each trial, give --baseline.")
     channels, eyes = _channels_and_eyes(dataset, eyes, notes)
-    outcomes = _outcomes(dataset, channels, last_s, baseline_s, eyes, progress)
+    outcomes = _outcomes(dataset, channels, last_s, baseline_s, margin_s, eyes, progress)
     dead = [name for name in often_dead(outcomes) if name in channels]
     if 0 < len(dead) < len(channels):
         notes.append(f"The study leaves out {describe_dead(dead)}.")
         channels = tuple(name for name in channels if name not in dead)
-        outcomes = _outcomes(dataset, channels, last_s, baseline_s, eyes, progress)
+        outcomes = _outcomes(dataset, channels, last_s, baseline_s, margin_s, eyes, progress)
     changes = _changes(dataset, outcomes, len(channels), notes)
 
     people = [dataset.people == person for person in np.unique(dataset.people)]
@@ -125,6 +139,7 @@ def _outcomes(
     channels: Sequence[str],
     last_s: float,
     baseline_s: float,
+    margin_s: float,
     eyes: str,
     progress: Progress,
 ) -> list[Floats | UnusableEpochError]:
@@ -137,7 +152,7 @@ def _outcomes(
                 f"{FREQUENCIES_HZ[-1]} Hz. Use recordings at {2 * FREQUENCIES_HZ[-1]} Hz or more."
             )
         try:
-            found = power_changes(recording, trials, channels, last_s, baseline_s, eyes)
+            found = power_changes(recording, trials, channels, last_s, baseline_s, margin_s, eyes)
         except DatasetError as error:
             raise DatasetError(f"{trials[0].where}: {error}") from error
         outcomes.update(zip(indices, found, strict=True))

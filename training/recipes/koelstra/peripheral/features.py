@@ -87,11 +87,14 @@ class PeripheralPlan(ChannelPlan):
         kinds = zip(self.channels, self.kinds, strict=True)
         lively = [name for name, kind in kinds if kind != "temperature"] or self.channels
         for start_s, stop_s in segments_of(trial, self.segment_s):
-            epoch = cut_epoch(recording, self.channels, trial.onset_s, start_s, stop_s, _CONTEXT_S)
+            before_s = min(_CONTEXT_S, start_s + self.margin_s)
+            after_s = min(_CONTEXT_S, (trial.duration_s or stop_s) - stop_s + self.margin_s)
+            times = (trial.onset_s, start_s, stop_s)
+            epoch = cut_epoch(recording, self.channels, *times, (before_s, after_s))
             first = round((start_s - epoch.start_s) * rate_hz)
             part = slice(first, first + round((stop_s - start_s) * rate_hz))
             own = epoch.only(lively).samples[:, part]
-            where = describe_stretch(trial.onset_s, start_s, stop_s)
+            where = describe_stretch(*times)
             check_not_flat(own, lively, round(_FLAT_S * rate_hz), where)
             rows.append(_row(epoch.samples, self.kinds, rate_hz, part))
         return np.array(rows)

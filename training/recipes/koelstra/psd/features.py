@@ -13,7 +13,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.trial import Trial
 from edgeaffect.training.extraction.epoch_transformer import EpochTransformer
-from edgeaffect.training.recipes.koelstra.segments import EegPlan, segments_of
+from edgeaffect.training.recipes.koelstra.segments import EegPlan, baseline_start_s, segments_of
 from edgeaffect.training.signals.arrays import Floats
 
 Band = tuple[float, float]
@@ -123,11 +123,18 @@ class PsdPlan(EegPlan):
         first = sum(counts[:place]) * len(self.channels)
         return slice(first, first + counts[place] * len(self.channels))
 
+    def lead_s(self, trial: Trial) -> float:
+        return baseline_start_s(trial, self.baseline_s)
+
+    @property
+    def reference(self) -> tuple[str, str] | None:
+        advice = "To use them all, train with a shorter -O baseline_s, or with 0."
+        return (f"A trial's {self.baseline_s:g} s baseline", advice) if self.baseline_s else None
+
     def measure(self, recording: Recording, trial: Trial) -> Floats:
         segments = segments_of(trial, self.segment_s)
         cue_s = trial.stimulus_s - trial.onset_s
-        start_s = min(0.0, cue_s - self.baseline_s) if self.baseline_s else 0.0
-        epoch = self.prepared(recording, trial, start_s)
+        epoch = self.prepared(recording, trial)
         powers = BandPowers(epoch.rate_hz, self.bands_hz)
         rows = np.vstack([powers.transform([epoch.between(*segment)]) for segment in segments])
         if self.baseline_s:
