@@ -15,6 +15,7 @@ from edgeaffect.recordings import to_single_channel
 from edgeaffect.settings import Settings
 from edgeaffect.training.datasets.dataset import ROUNDED_TIMES_S, Dataset, Progress
 from edgeaffect.training.datasets.trial import Trial
+from edgeaffect.training.method.familiarity import PROFILE
 from edgeaffect.training.method.recipe import Recipe, Rows
 from edgeaffect.training.signals.arrays import Indices
 
@@ -64,7 +65,7 @@ def span_rows(
 ) -> Rows:
     """The named summaries of the spans in each trial, a window or more apart."""
     available = summary_names(settings)
-    columns = [available.index(name) for name in (*names, *_EYE_MUSCLE)]
+    columns = [available.index(name) for name in (*names, *PROFILE, *_EYE_MUSCLE)]
     total_s = sum(trial.duration_s or 0 for trial in trials)
     step = round(max(settings.window_s, total_s / _MOST_ROWS) / settings.hop_s)
     blocks: list[NDArray[np.float32]] = [np.empty((0, len(columns)), np.float32)] * len(trials)
@@ -76,7 +77,9 @@ def span_rows(
             hops, offered[index] = _spaced_hops(table, trials[index], step, read_until_s)
             read_until_s = table.t[hops].max(initial=read_until_s)
             blocks[index] = table.summaries[hops][:, columns]
-    x, eye_muscle = np.hsplit(np.concatenate(blocks), [len(names)])
+    x, profile, eye_muscle = np.hsplit(
+        np.concatenate(blocks), np.cumsum([len(names), len(PROFILE)])
+    )
     return Rows(
         np.ascontiguousarray(x),
         np.repeat(np.arange(len(blocks)), [len(block) for block in blocks]),
@@ -84,6 +87,7 @@ def span_rows(
         settings,
         offered=offered,
         eye_muscle=np.log1p(eye_muscle),
+        profiles={settings.blinks: np.ascontiguousarray(profile)},
     )
 
 

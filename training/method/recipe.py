@@ -14,7 +14,7 @@ A trial's answer is the mean of its rows' probabilities. A trial without rows ab
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -51,12 +51,17 @@ class Rows:
     """For each trial of the dataset, the rows it would have if the gate rejected nothing."""
     eye_muscle: NDArray[np.float32] | None = None
     """Rows by features that measure only eyes and muscle, for the evaluation's baseline."""
+    profiles: dict[str, NDArray[np.float32]] = field(default_factory=dict)
+    """Rows by the familiarity check's features, for each blink handling that `fit` may choose."""
 
     def of_trials(self, trials: Indices) -> Self:
         """The rows of these trials, which keep their numbers."""
         kept = np.isin(self.trial, trials)
         eye_muscle = None if self.eye_muscle is None else self.eye_muscle[kept]
-        return replace(self, x=self.x[kept], trial=self.trial[kept], eye_muscle=eye_muscle)
+        profiles = {key: profile[kept] for key, profile in self.profiles.items()}
+        return replace(
+            self, x=self.x[kept], trial=self.trial[kept], eye_muscle=eye_muscle, profiles=profiles
+        )
 
     def of_columns(self, columns: Sequence[int]) -> Self:
         names = tuple(self.names[column] for column in columns)
