@@ -1,4 +1,16 @@
-"""Reading and writing recordings, and the tables that describe them."""
+"""Reading and writing recordings, and the tables that describe them.
+
+Start at `read.py`, which tells a file's format and calls its reader in `formats/`. A reader gives
+a `Draft`: what the file says, with nothing assumed. A file takes these steps, in order:
+
+1. `text/` decodes the text, and finds the table in it.
+2. `columns/` decides what each column is, and loads those that matter.
+3. `settling/` settles the rate and the units, and makes a `Recording` of the draft.
+
+Binary formats skip the first two. `writing/` goes the other way, `journal.py` is our own format,
+`tables.py` reads manifests, and `channels.py` brings a recording to the form that a model needs.
+To add a format, write one module in `formats/` and add one line to a table in `read.py`.
+"""
 
 from edgeaffect.recordings.channels import resample, to_single_channel
 from edgeaffect.recordings.events import read_events

@@ -2,19 +2,20 @@
 
 from dataclasses import replace
 from math import ceil, floor
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from edgeaffect._extras import needs_extra
 from edgeaffect.errors import RecordingError
-from edgeaffect.recording import Contact, Gap, Recording
+from edgeaffect.recording import ClockMark, Contact, ESense, Gap, Recording
 from edgeaffect.recordings import limits, names
-from edgeaffect.recordings.source import notify
+from edgeaffect.recordings.request import notify
 from edgeaffect.units import COUNTS_PER_UNIT
 
 LOWEST_EEG_RATE_HZ = 64
+Placed = TypeVar("Placed", Contact, ESense, ClockMark)
 
 
 def to_single_channel(
@@ -53,27 +54,22 @@ def resample(recording: Recording, rate_hz: float) -> Recording:
         )
     samples = np.stack([resample_signal(signal, ratio) for signal in recording.samples])
     length = samples.shape[1]
+
+    def moved(reports: tuple[Placed, ...]) -> tuple[Placed, ...]:
+        return tuple(replace(at, sample=min(round(at.sample * ratio), length)) for at in reports)
+
+    def widened(gap: Gap) -> Gap:
+        missing = gap.missing and round(gap.missing * ratio)
+        return Gap(floor(gap.start * ratio), min(ceil(gap.stop * ratio), length), missing)
+
     return replace(
         recording,
         samples=samples,
         rate_hz=float(rate_hz),
-        contact=tuple(
-            Contact(min(round(report.sample * ratio), length), report.poor_signal)
-            for report in recording.contact
-        ),
-        esense=tuple(
-            replace(each, sample=min(round(each.sample * ratio), length))
-            for each in recording.esense
-        ),
-        clock=tuple(replace(each, sample=round(each.sample * ratio)) for each in recording.clock),
-        gaps=tuple(
-            Gap(
-                floor(gap.start * ratio),
-                min(ceil(gap.stop * ratio), length),
-                gap.missing and round(gap.missing * ratio),
-            )
-            for gap in recording.gaps
-        ),
+        contact=moved(recording.contact),
+        gaps=tuple(map(widened, recording.gaps)),
+        esense=moved(recording.esense),
+        clock=moved(recording.clock),
     )
 
 

@@ -4,7 +4,6 @@ import json
 import os
 import re
 import struct
-import warnings
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
@@ -15,7 +14,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from edgeaffect.errors import EdgeAffectWarning, RecordingError
+from edgeaffect.errors import RecordingError
 from edgeaffect.recording import (
     MINDWAVE,
     Amplifier,
@@ -27,6 +26,7 @@ from edgeaffect.recording import (
     Recording,
 )
 from edgeaffect.recordings.clock import Stamps, clock_marks
+from edgeaffect.recordings.request import notify
 from edgeaffect.thinkgear import Decoder
 
 SUFFIX = ".eaj"
@@ -45,7 +45,7 @@ _CHECKSUM = struct.Struct("<I")
 
 
 @dataclass(frozen=True)
-class Entry:
+class JournalRecord:
     """One record. Each is a clock mark too: `sample` samples had arrived by `time_s`."""
 
     kind: bytes
@@ -59,8 +59,8 @@ class Entry:
         return body + _CHECKSUM.pack(zlib.crc32(body))
 
 
-def read_entries(data: bytes, name: str) -> Iterator[tuple[int, Entry]]:
-    """Each intact entry, after the number of damaged bytes skipped to reach it."""
+def read_records(data: bytes, name: str) -> Iterator[tuple[int, JournalRecord]]:
+    """Each intact record, after the number of damaged bytes skipped to reach it."""
     first_line = re.match(re.escape(MAGIC) + rb"(\d{1,9})\n", data)
     if not first_line:
         raise RecordingError(
@@ -80,26 +80,24 @@ def read_entries(data: bytes, name: str) -> Iterator[tuple[int, Entry]]:
         if not checksum or checksum != _CHECKSUM.pack(zlib.crc32(data[start:end])):
             start += 1
             continue
-        yield start - intact_until, Entry(kind, time_s, sample, data[end - length : end])
+        yield start - intact_until, JournalRecord(kind, time_s, sample, data[end - length : end])
         intact_until = start = end + _CHECKSUM.size
     if intact_until < len(data):
-        warnings.warn(
+        notify(
             f"{name} was cut short: its last {len(data) - intact_until} bytes are unreadable. "
-            "Everything before them was read.",
-            EdgeAffectWarning,
-            stacklevel=2,
+            "Everything before them was read."
         )
 
 
 def read_journal(path: str | os.PathLike[str]) -> Recording:
     """Read a journal. A damaged stretch becomes NaN, so that later events keep their places."""
-    entries = read_entries(Path(path).read_bytes(), os.fspath(path))
+    records = read_records(Path(path).read_bytes(), os.fspath(path))
     playback = _Playback()
     damaged_bytes = 0
     try:
-        for skipped, entry in entries:
+        for skipped, record in records:
             damaged_bytes += skipped
-            playback.play(entry, skipped)
+            playback.play(record, skipped)
     except (ValueError, TypeError, KeyError, RecursionError, OverflowError, struct.error) as error:
         raise RecordingError(
             f"{path} holds a record that edgeaffect did not write ({error}). Use another copy."
@@ -109,16 +107,12 @@ def read_journal(path: str | os.PathLike[str]) -> Recording:
             f"{path} holds no signal: the headset sent none. Check it with `edgeaffect doctor`."
         )
     if damaged_bytes:
-        warnings.warn(
-            f"{path} has {damaged_bytes} damaged bytes. The signal there is marked as missing.",
-            EdgeAffectWarning,
-            stacklevel=2,
-        )
+        notify(f"{path} has {damaged_bytes} damaged bytes. The signal there is marked as missing.")
     return playback.recording()
 
 
 class _Playback:
-    """Turns entries back into the signal that the engine saw."""
+    """Turns records back into the signal that the engine saw."""
 
     def __init__(self) -> None:
         self.count = 0
@@ -136,35 +130,35 @@ class _Playback:
         self._gaps: list[Gap] = []
         self._events: list[Event] = []
 
-    def play(self, entry: Entry, skipped: int) -> None:
+    def play(self, record: JournalRecord, skipped: int) -> None:
         if skipped:
             self._damaged_bytes += skipped
             self._decoder.restart()
         if self._header is None:
-            self._header = _empty_recording(entry)
+            self._header = _empty_recording(record)
             with suppress(KeyError, ValueError):
                 self._started = datetime.fromisoformat(
-                    json.loads(entry.payload)["started"]
+                    json.loads(record.payload)["started"]
                 ).timestamp()
-        elif entry.kind == WIRE:
-            self._play_wire(entry)
-        elif entry.kind == SAMPLES:
-            self._append(np.frombuffer(entry.payload, "<f4"), entry)
-        elif entry.kind == CONTACT:
-            self._contact.append(Contact(entry.sample, *struct.unpack("B", entry.payload)))
-        elif entry.kind == ESENSE:
-            self._esense.append(ESense.of(entry.sample, *struct.unpack("BB", entry.payload)))
-        elif entry.kind == DEVICE:
-            self._header = replace(self._header, device=_device(entry))
-        elif entry.kind == GAP:
-            start, stop, missing = struct.unpack("<QQQ", entry.payload)
+        elif record.kind == WIRE:
+            self._play_wire(record)
+        elif record.kind == SAMPLES:
+            self._append(np.frombuffer(record.payload, "<f4"), record)
+        elif record.kind == CONTACT:
+            self._contact.append(Contact(record.sample, *struct.unpack("B", record.payload)))
+        elif record.kind == ESENSE:
+            self._esense.append(ESense.of(record.sample, *struct.unpack("BB", record.payload)))
+        elif record.kind == DEVICE:
+            self._header = replace(self._header, device=_device(record))
+        elif record.kind == GAP:
+            start, stop, missing = struct.unpack("<QQQ", record.payload)
             self._gaps.append(Gap(min(start, stop), stop, missing or None))
-        elif entry.kind == BREAK:
+        elif record.kind == BREAK:
             self._decoder.restart()
             self._is_down = True
-        elif entry.kind == EVENT:
-            self._events.append(_event(entry))
-        elif entry.kind == SIMULATED:
+        elif record.kind == EVENT:
+            self._events.append(_event(record))
+        elif record.kind == SIMULATED:
             self._header = replace(self._header, simulated=True)
 
     def recording(self) -> Recording:
@@ -191,9 +185,9 @@ class _Playback:
         stamps = Stamps(samples.astype(np.int64), times_s, unix_zero=self._started)
         return clock_marks(stamps, rate_hz, gaps, self.count)
 
-    def _play_wire(self, entry: Entry) -> None:
-        decoded = self._decoder.feed(entry.payload)
-        self._append(decoded.samples.astype(np.float32), entry)
+    def _play_wire(self, record: JournalRecord) -> None:
+        decoded = self._decoder.feed(record.payload)
+        self._append(decoded.samples.astype(np.float32), record)
         self._decoded += len(decoded.samples)
         shift = self.count - self._decoded
         self._contact += [Contact(at.sample + shift, at.poor_signal) for at in decoded.summaries]
@@ -202,15 +196,15 @@ class _Playback:
         ]
         self._gaps += [Gap(at.start + shift, at.stop + shift, at.missing) for at in decoded.gaps]
 
-    def _append(self, samples: NDArray[np.float32], entry: Entry) -> None:
+    def _append(self, samples: NDArray[np.float32], record: JournalRecord) -> None:
         assert self._header is not None
         if self._is_down and len(samples):
-            due = round((entry.time_s - self._heard_at_s) * self._header.rate_hz)
+            due = round((record.time_s - self._heard_at_s) * self._header.rate_hz)
             self._gaps.append(Gap(self.count, self.count, max(due - len(samples), 0) or None))
         if len(samples):
-            self._is_down, self._heard_at_s = False, entry.time_s
+            self._is_down, self._heard_at_s = False, record.time_s
         # No sample takes less than a byte, which bounds what the damage can have held.
-        missing = min(entry.sample - len(samples) - self.count, self._damaged_bytes)
+        missing = min(record.sample - len(samples) - self.count, self._damaged_bytes)
         if missing > 0:
             self._gaps.append(Gap(self.count, self.count + missing, missing))
             samples = np.concatenate([np.full(missing, np.nan, np.float32), samples])
@@ -218,29 +212,29 @@ class _Playback:
         self._parts.append(samples)
         self.count += len(samples)
         if len(samples):
-            self._arrivals.append((self.count - 1, entry.time_s))
+            self._arrivals.append((self.count - 1, record.time_s))
 
 
-def _empty_recording(entry: Entry) -> Recording:
-    if entry.kind != HEADER:
+def _empty_recording(record: JournalRecord) -> Recording:
+    if record.kind != HEADER:
         raise ValueError("its header is missing")
-    header = json.loads(entry.payload)
+    header = json.loads(record.payload)
     rate_hz = float(header["rate_hz"])
     if not 1 <= rate_hz <= 1e6:
         raise ValueError(f"a rate of {rate_hz} Hz")
     return Recording(np.empty((1, 0)), rate_hz, (str(header["channel"]),), ("counts",))
 
 
-def _device(entry: Entry) -> Amplifier:
-    stored = json.loads(entry.payload)
+def _device(record: JournalRecord) -> Amplifier:
+    stored = json.loads(record.payload)
     if stored["range_uv"] is None:
         return Amplifier(str(stored["name"]))
     low, high = map(float, stored["range_uv"])
     return Amplifier(str(stored["name"]), (low, high))
 
 
-def _event(entry: Entry) -> Event:
-    stored = json.loads(entry.payload)
+def _event(record: JournalRecord) -> Event:
+    stored = json.loads(record.payload)
     json.dumps(stored, allow_nan=False)  # Raises on times that are not finite.
     return Event(
         float(stored["onset_s"]),

@@ -117,8 +117,8 @@ class JournalWriter:
         with self._lock:
             time_s = time.monotonic() - self._started
             sample = self._sample if sample is None else sample
-            entry = journal.Entry(kind, time_s, sample, payload)
-            self._write(entry.to_bytes(), sync=kind == journal.EVENT)
+            record = journal.JournalRecord(kind, time_s, sample, payload)
+            self._write(record.to_bytes(), sync=kind == journal.EVENT)
 
     def _write(self, data: bytes, sync: bool = False) -> None:
         if self._file.closed:

@@ -23,6 +23,8 @@ class Role(Enum):
     OTHER = auto()
 
 
+RATE_NAME = r"(sampl(e|ing)[ _-]?(rate|freq(uency)?)|sampled ?at|fs|srate|sfreq|sps)"
+"""What a column, a key or a remark calls the sampling rate."""
 _BAND = r"(low|mid|high)?(delta|theta|alpha|beta|gamma).*"
 _ROLES = {
     Role.RAW: r"(eeg)?raw(eeg)?(data|values?|wave|signal|samples?|counts|\d*hz)?|electrode",
@@ -39,21 +41,23 @@ _ROLES = {
     Role.KIND: r"(data|signal|value)?(type|kind)|name|key|channel|variable|metric|measure|sensor",
     Role.HOUSEKEEPING: r"epoch|subject(id)?|participant(id)?|user(id)?|session(id)?|trial(id)?"
     r"|battery.*|location|event(date|duration)|(other|notused)\d*|(digital|analog)channel.*",
-    Role.RATE: r"(sampl(e|ing)(rate|freq(uency)?)|fs|srate|sfreq)(hz)?",
+    Role.RATE: rf"{RATE_NAME}(hz)?",
 }
 _THINKGEAR_WORDS = r"attention|meditation|poorsignal|esense|lowalpha|alphalow|blinkstrength"
 _NOT_EEG = r"(ecg|ekg|emg|eda|gsr|ppg|bvp|rsp|resp|temp|acc|gyro|spo2|photo|status|stim|event)"
-_VALUE_NAMES = (
-    "value",
-    "values",
-    "data",
-    "val",
-    "reading",
-    "samples",
-    "amplitude",
-    "signal",
-    "eeg",
-)
+# The first pattern found in the lower-case name decides.
+_KINDS = {
+    "eog": r"eog|^(loc|roc)\b",
+    "emg": r"emg|zygo|trapez|corrug",
+    "ecg": r"ecg|ekg",
+    "gsr": r"gsr|\beda(?![a-z])|skin.?(cond|resis)|electroderm",
+    "bvp": r"bvp|ppg|plet|pulse|blood",
+    "respiration": r"resp(?!onse)|\brsp|breath",
+    "temperature": r"temp(?!oral)|\bskt",
+    "other": r"status|trig|mark|stim|^sti\b|event|annot|time|count|index|^exg(?! channel)|^erg"
+    r"|acc|gyr|photo|batt|qual|^aux|spo2|sao2|response|^(cq|eq|pow|hsi)\b",
+}
+_VALUE_NAMES = r"values?|data|val|reading|samples|amplitude|signal|eeg"
 _THINKGEAR_CODES = {128: "raw", 2: "poor_signal", 4: "attention", 5: "meditation", 22: "blink"}
 _FOREHEAD = ("fp1", "fpz", "fp2", "af7", "af8", "af3", "af4", "afz")
 _UNITS = {
@@ -82,8 +86,13 @@ def is_familiar(name: str) -> bool:
     return known and bool(plain(name))
 
 
+def is_rate_key(key: str) -> bool:
+    """Whether a setting is the sampling rate. Here a bare "rate" is, unlike in a header."""
+    return re.fullmatch(rf"(device|eeg)?({RATE_NAME}|rate)(hz)?", plain(key)) is not None
+
+
 def is_value_name(name: str) -> bool:
-    return plain(split_units(name)[0]) in _VALUE_NAMES
+    return re.fullmatch(_VALUE_NAMES, plain(split_units(name)[0])) is not None
 
 
 def kind_name(cell: str) -> str:
@@ -107,6 +116,12 @@ def esense_level(name: str) -> str:
     """ "attention" or "meditation" if the name is one of those values', and otherwise ""."""
     found = re.fullmatch(r"(?:esense)?(att|med)(ention|itation)?(level|value|esense)?", plain(name))
     return {"att": "attention", "med": "meditation"}[found[1]] if found else ""
+
+
+def kind_of(channel: str) -> str:
+    """ "eeg", "eog", "emg", "ecg", "gsr", "bvp", "respiration", "temperature" or "other"."""
+    words = channel.lower().replace("_", " ")
+    return next((kind for kind, marks in _KINDS.items() if re.search(marks, words)), "eeg")
 
 
 def may_be_eeg(name: str) -> bool:

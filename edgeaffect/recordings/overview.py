@@ -11,7 +11,7 @@ from edgeaffect.features import FeatureTable, compute_features
 from edgeaffect.recording import Recording
 from edgeaffect.recordings import names
 from edgeaffect.recordings.channels import to_single_channel
-from edgeaffect.recordings.source import notify
+from edgeaffect.recordings.request import notify
 from edgeaffect.settings import Settings
 
 

@@ -10,7 +10,7 @@ from typing import Any
 from edgeaffect.model import is_model_file
 from edgeaffect.recording import Recording
 from edgeaffect.recordings import journal, limits
-from edgeaffect.recordings.draft import Draft, finish
+from edgeaffect.recordings.draft import Draft
 from edgeaffect.recordings.events import EVENTS_FILE, events_file_beside, read_events
 from edgeaffect.recordings.formats import (
     delimited,
@@ -22,11 +22,12 @@ from edgeaffect.recordings.formats import (
     thinkgear,
     xdf,
 )
-from edgeaffect.recordings.source import Source
+from edgeaffect.recordings.request import ReadRequest
+from edgeaffect.recordings.settling.finish import finish
 from edgeaffect.recordings.text.encoding import is_text, unicode_encoding
 from edgeaffect.recordings.text.spreadsheet import ZIP_MARK
 
-Reader = Callable[[Source], Draft]
+Reader = Callable[[ReadRequest], Draft]
 
 _HEAD_BYTES = 8192
 _BY_BYTES: tuple[tuple[Callable[[bytes], object], Reader], ...] = (
@@ -69,9 +70,9 @@ def read_recording(
     """
     channel = None if channel is None else str(channel)
     if mne_raw.is_mne_raw(source):
-        given = Source(Path("MNE Raw"), rate_hz, channel, units)
+        given = ReadRequest(Path("MNE Raw"), rate_hz, channel, units)
         return finish(mne_raw.read_mne_raw(source, given), given)
-    given = Source(Path(source), rate_hz, channel, units)
+    given = ReadRequest(Path(source), rate_hz, channel, units)
     with given.reporting_system_errors():
         if given.path.is_dir():
             inside = neuroview.find_in(given.path, neuroview.SIGNAL_FILE)
@@ -84,16 +85,16 @@ def read_recording(
     return finish(draft, given)
 
 
-def _reader_for(source: Source) -> Reader:
-    size = source.size()
+def _reader_for(request: ReadRequest) -> Reader:
+    size = request.size()
     if not size:
-        raise source.error("the file is empty. Check that the recorder was receiving a signal.")
-    source.check_bytes(size, limits.FILE_BYTES)
-    with source.path.open("rb") as file:
+        raise request.error("the file is empty. Check that the recorder was receiving a signal.")
+    request.check_bytes(size, limits.FILE_BYTES)
+    with request.path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
     for mark, problem in _FOREIGN.items():
         if head.startswith(mark):
-            raise source.error(problem)
+            raise request.error(problem)
     for recognises, reader in _BY_BYTES:
         if recognises(head):
             return reader
@@ -102,12 +103,12 @@ def _reader_for(source: Source) -> Reader:
         if recognises_text(text):
             return reader
     if not is_text(head):
-        if is_model_file(source.path):
-            raise source.error("it is a model, not a recording. Give it with --model.")
+        if is_model_file(request.path):
+            raise request.error("it is a model, not a recording. Give it with --model.")
         return thinkgear.read_capture
     return (
         neuroview.read_neuroview
-        if neuroview.is_neuroview(source.path)
+        if neuroview.is_neuroview(request.path)
         else delimited.read_delimited
     )
 

@@ -16,8 +16,9 @@ from pathlib import Path
 from edgeaffect.errors import RecordingError
 from edgeaffect.recordings import limits
 from edgeaffect.recordings.names import is_unit, plain
-from edgeaffect.recordings.source import Source, quoted
+from edgeaffect.recordings.request import ReadRequest, quoted
 from edgeaffect.recordings.text import cells, encoding
+from edgeaffect.recordings.text.cells import trim
 from edgeaffect.recordings.text.lines import is_totals
 from edgeaffect.recordings.text.spreadsheet import ZIP_MARK, sheets_as_csv
 
@@ -143,18 +144,18 @@ def unify_labels(labels: Iterable[str]) -> list[str]:
 
 def read_table(path: str | os.PathLike[str], expect: Sequence[str] = ()) -> Table:
     """Read CSV, TSV or .xlsx. The header is the first row with the most of the `expect` names."""
-    source = Source(Path(path))
-    with source.reporting_system_errors():
-        source.check_bytes(source.size(), limits.TABLE_BYTES)
-        data = source.path.read_bytes()
+    request = ReadRequest(Path(path))
+    with request.reporting_system_errors():
+        request.check_bytes(request.size(), limits.TABLE_BYTES)
+        data = request.path.read_bytes()
         if data.startswith(ZIP_MARK):
-            texts, first_line = list(sheets_as_csv(source).values()), 0
+            texts, first_line = list(sheets_as_csv(request).values()), 0
         elif encoding.is_text(data[:4096]):
-            texts, first_line = [encoding.decode(data, source)], 1
+            texts, first_line = [encoding.decode(data, request)], 1
         else:
-            raise source.error("it is not a table. Save it as CSV or .xlsx.")
+            raise request.error("it is not a table. Save it as CSV or .xlsx.")
     readings = [
-        _Reading(text, delimiter, first_line, expect, source)
+        _Reading(text, delimiter, first_line, expect, request)
         for text in texts
         for delimiter in _DELIMITERS
     ]
@@ -162,17 +163,22 @@ def read_table(path: str | os.PathLike[str], expect: Sequence[str] = ()) -> Tabl
 
 
 def _column_name(cell: str) -> str:
-    return re.sub(r"[\s_-]+", "_", cells.trim(cell).lstrip("# ").casefold())
+    return re.sub(r"[\s_-]+", "_", trim(cell).lstrip("# ").casefold())
 
 
 class _Reading:
     """A text split at one delimiter, and how well that suits it."""
 
     def __init__(
-        self, text: str, delimiter: str, first_line: int, expect: Sequence[str], source: Source
+        self,
+        text: str,
+        delimiter: str,
+        first_line: int,
+        expect: Sequence[str],
+        request: ReadRequest,
     ):
         self._text, self._delimiter, self._first_line = text, delimiter, first_line
-        self._expect, self._source = set(map(_bare, expect)), source
+        self._expect, self._source = set(map(_bare, expect)), request
         head = [row for _, row in islice(self._rows(strict=False), _TITLE_ROWS)]
         widths = Counter(sum(map(bool, row)) for row in head)
         usual = max(widths, key=lambda width: (widths[width], width), default=0)
@@ -186,9 +192,7 @@ class _Reading:
         line = self._first_line
         try:
             for row in reader:
-                tidy = [
-                    unicodedata.normalize("NFC", undo_safe_cell(cells.trim(cell))) for cell in row
-                ]
+                tidy = [unicodedata.normalize("NFC", undo_safe_cell(trim(cell))) for cell in row]
                 if strict and row and "\n" in row[-1].rstrip() and self._text.count('"') % 2:
                     raise self._source.error("a quotation mark is never closed. Remove it.", line)
                 is_remark = re.match(r"(?i)sep=|#\s|```", tidy[0]) if tidy else None
@@ -203,41 +207,33 @@ class _Reading:
         return len(self._expect.intersection(map(_bare, row)))
 
     def table(self) -> Table:
-        source = self._source
+        request = self._source
         rows = list(self._rows(strict=True))[self._header_at :]
         if not rows:
-            raise source.error("the table is empty. Check that this is the right file.")
+            raise request.error("the table is empty. Check that this is the right file.")
         (header_line, header), body = rows[0], rows[1:]
         names = [_column_name(cell) for cell in header]
         columns = tuple(filter(None, names))
         if repeated := [name for name, count in Counter(columns).items() if count > 1]:
-            raise source.error(f"two columns are named {repeated[0]!r}. Rename one.", header_line)
+            raise request.error(f"two columns are named {repeated[0]!r}. Rename one.", header_line)
         body = [(line, row) for line, row in body if list(map(_column_name, row)) != names]
         if body and all(map(is_unit, body[0][1])) and "" in body[0][1][:1]:
             del body[0]
         if body and is_totals(f"{body[-1][1][0]},"):
-            source.notify(f"left out line {body.pop()[0]}, a row of totals.")
+            request.notify(f"left out line {body.pop()[0]}, a row of totals.")
         for line, row in body:
             if any(row[len(names) :]):
-                raise source.error(
+                raise request.error(
                     f"it has {len(row)} cells under {len(names)} column names. Put quotation "
                     f"marks around a cell that contains {self._delimiter!r}.",
                     line,
                 )
         mark = self._decimal_mark([cell for _, row in body for cell in row])
-        return Table(
-            source.path,
-            columns,
-            tuple(
-                Row(
-                    source.path,
-                    line,
-                    {name: cell for name, cell in zip(names, row, strict=False) if name},
-                    mark,
-                )
-                for line, row in body
-            ),
+        named = (
+            (line, {name: cell for name, cell in zip(names, row, strict=False) if name})
+            for line, row in body
         )
+        return Table(request.path, columns, tuple(Row(request.path, *row, mark) for row in named))
 
     def _decimal_mark(self, texts: list[str]) -> str | None:
         """From the numbers that can be read only one way, else from the delimiter's custom."""

@@ -21,7 +21,7 @@ class _TimeColumn:
         return None if value is None else value * self.seconds_per_unit
 
 
-class Timing:
+class TimeColumns:
     """Finds "onset", "Start time (ms)", "duration_s" and their like, and reads them as seconds."""
 
     def __init__(self, table: Table, onsets: tuple[str, ...] = ONSETS):
@@ -51,3 +51,6 @@ def _find(table: Table, stems: tuple[str, ...]) -> _TimeColumn:
                 if seconds:
                     return _TimeColumn(column, seconds)
     return _TimeColumn()
+
+
+Timing = TimeColumns

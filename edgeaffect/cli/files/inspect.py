@@ -73,24 +73,17 @@ def _recording_lines(facts: dict[str, Any]) -> Lines:
 
     if facts["simulated"]:
         yield "Simulated", "yes: this signal was not recorded from a person"
-    yield (
-        "Length",
-        f"{facts['duration_s']:,.1f} s: {facts['samples']:,} samples at {facts['rate_hz']:g} Hz",
-    )
+    yield "Length", "{duration_s:,.1f} s: {samples:,} samples at {rate_hz:g} Hz".format(**facts)
     yield "Channels", listed(facts["channels"])
     yield "Units", ", ".join(dict.fromkeys(units or "not given" for units in facts["units"]))
     if facts["contact_reports"]:
         yield (
             "Contact",
-            f"clean in {facts['clean_contact_reports']:,} of {facts['contact_reports']:,} reports",
+            "clean in {clean_contact_reports:,} of {contact_reports:,} reports".format(**facts),
         )
     lost = facts["missing_samples"] + sum(gap["missing"] or 0 for gap in facts["gaps"])
-    yield (
-        "Gaps",
-        f"{len(facts['gaps']):,}, and at least {lost:,} samples missing"
-        if lost or facts["gaps"]
-        else "none",
-    )
+    gaps = f"{len(facts['gaps']):,}, and at least {lost:,} samples missing"
+    yield "Gaps", gaps if lost or facts["gaps"] else "none"
     if facts["events"]:
         counts = Counter(event["label"] for event in facts["events"]).most_common()
         yield "Events", listed([f"{label[:30]} ({count})" for label, count in counts])
@@ -133,13 +126,9 @@ def _model_lines(info: "ModelInfo", backend: str) -> Lines:
         yield "Targets", ", ".join(info.targets)
     yield "Features", f"{len(info.features)}: {listed(info.features)}"
     if settings := info.settings:
-        yield (
-            "Input",
-            (
-                f"one channel at {settings.rate_hz:g} Hz; {settings.window_s:g} s windows every "
-                f"{settings.hop_s:g} s, summarised over {settings.span_s:g} s"
-            ),
-        )
+        windows = f"{settings.window_s:g} s windows every {settings.hop_s:g} s"
+        summary = f"summarised over {settings.span_s:g} s"
+        yield "Input", f"one channel at {settings.rate_hz:g} Hz; {windows}, {summary}"
     else:
         yield "Input", "recordings only, through `edgeaffect predict`"
     if isinstance(coverage := info.evaluation.get("coverage"), int | float):

@@ -2,7 +2,6 @@
 
 import re
 import warnings
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,7 @@ from edgeaffect.recordings import names
 from edgeaffect.recordings.annotations import from_annotations
 from edgeaffect.recordings.channels import resample_signal
 from edgeaffect.recordings.draft import Channel, Draft, wanted_channels
-from edgeaffect.recordings.source import Source
+from edgeaffect.recordings.request import ReadRequest
 from edgeaffect.units import MICROVOLTS_PER_COUNT
 
 EDF_MARK = re.compile(rb"(0 {7}|\xffBIOSEMI)[^\n]{160}[^\n]{16}[ \d]{8}")
@@ -27,18 +26,18 @@ _SLOW_HZ = 16
 _TRIGGER_BITS = 0xFFFF
 
 
-def _open(source: Source) -> Any:
+def _open(request: ReadRequest) -> Any:
     with needs_extra("train", "Reading EDF"):
         import edfio
 
-    with source.path.open("rb") as file:
+    with request.path.open("rb") as file:
         is_bdf = file.read(1) == b"\xff"
     with warnings.catch_warnings(record=True) as complaints:
         warnings.simplefilter("always")
         read = edfio.read_bdf if is_bdf else edfio.read_edf
-        edf = read(source.path, header_encoding="latin-1")
+        edf = read(request.path, header_encoding="latin-1")
     for complaint in complaints[:1]:
-        source.notify(
+        request.notify(
             f"its size does not match its header, so it may be cut short. {complaint.message}"
         )
     return edf
@@ -48,30 +47,32 @@ def _annotations(edf: Any) -> list[Event]:
     return [Event(each.onset, each.duration or 0.0, each.text) for each in edf.annotations]
 
 
-def read_edf_annotations(source: Source) -> list[Event]:
-    with source.reporting_damage("EDF"):
-        return _annotations(_open(source))
+def read_edf_annotations(request: ReadRequest) -> list[Event]:
+    with request.reporting_damage("EDF"):
+        return _annotations(_open(request))
 
 
-def read_edf(source: Source) -> Draft:
-    with source.reporting_damage("EDF"):
-        edf = _open(source)
+def read_edf(request: ReadRequest) -> Draft:
+    with request.reporting_damage("EDF"):
+        edf = _open(request)
         annotations = _annotations(edf)
         if not edf.signals:
-            raise source.error(
+            raise request.error(
                 f"it holds {len(annotations):,} annotations and no signal. Give the recording "
                 "that they describe."
             )
         labels = [signal.label.rstrip(". ") for signal in edf.signals]
         triggers = [at for at, label in enumerate(labels) if label.lower() == "status"]
-        wanted = wanted_channels(labels, source)
+        wanted = wanted_channels(labels, request)
         rates = {edf.signals[at].sampling_frequency for at in wanted}
         rate_hz = float(max(rates, default=1))
         length = max(0, round(edf.duration * rate_hz))  # edfio counts -1 records in a cut header.
-        source.check_samples(len(wanted) * length)
-        channels = [_channel(labels[at], edf.signals[at], rate_hz, length, source) for at in wanted]
+        request.check_samples(len(wanted) * length)
+        channels = [
+            _channel(labels[at], edf.signals[at], rate_hz, length, request) for at in wanted
+        ]
         if len(rates) > 1:
-            source.notify(
+            request.notify(
                 f"its channels have different rates; those below {rate_hz:g} Hz were brought up "
                 "to it. --channel reads one at its own rate."
             )
@@ -85,7 +86,7 @@ def read_edf(source: Source) -> Draft:
         if EQUIPMENT in edf.local_recording_identification:
             _add_our_fields(draft, edf)
         if edf.reserved.endswith("+D") and not edf.is_continuous:
-            annotations = _close_pauses(draft, annotations, edf, source)
+            annotations = _close_pauses(draft, annotations, edf, request)
         from_annotations(draft, annotations, rate_hz, [at + 1 for at in wanted])
         return draft
 
@@ -99,20 +100,14 @@ def _add_our_fields(draft: Draft, edf: Any) -> None:
         )
 
 
-def _channel(label: str, signal: Any, rate_hz: float, length: int, source: Source) -> Channel:
+def _channel(label: str, signal: Any, rate_hz: float, length: int, request: ReadRequest) -> Channel:
     dimension = signal.physical_dimension.replace("Âµ", "µ")
     units = names.standard_units(dimension) or dimension
-    digital_span, physical_span = (
-        signal.digital_max - signal.digital_min,
-        signal.physical_max - signal.physical_min,
-    )
-    if not digital_span or not physical_span:
-        source.notify(f"channel {label} has no calibration; its values are as stored.")
+    if signal.digital_min == signal.digital_max or signal.physical_min == signal.physical_max:
+        request.notify(f"channel {label} has no calibration; its values are as stored.")
         values, units = signal.digital, ""
-    elif (units, physical_span / digital_span, signal.physical_min) == (
-        "uV",
-        MICROVOLTS_PER_COUNT,
-        signal.digital_min * MICROVOLTS_PER_COUNT,
+    elif units == "uV" and signal.physical_range == tuple(
+        MICROVOLTS_PER_COUNT * end for end in signal.digital_range
     ):
         values, units = signal.digital, "counts"
     else:
@@ -132,32 +127,32 @@ def trigger_events(signal: NDArray[Any], rate_hz: float) -> list[Event]:
     return [Event(int(start) / rate_hz, 0.0, str(codes[start])) for start in starts]
 
 
-def _close_pauses(draft: Draft, annotations: list[Event], edf: Any, source: Source) -> list[Event]:
+def _close_pauses(
+    draft: Draft, annotations: list[Event], edf: Any, request: ReadRequest
+) -> list[Event]:
     """EDF+D leaves out paused time: mark each pause, and move the annotations to signal time."""
-    onsets_s = _record_onsets(edf, source)
+    onsets_s = _record_onsets(edf, request)
     record_s, rate_hz = edf.data_record_duration, draft.rate_hz or 1.0
     pauses_s = np.diff(onsets_s) - record_s
     for record in np.flatnonzero(np.abs(pauses_s) * rate_hz > 0.5):
         at = round((record + 1) * record_s * rate_hz)
         draft.gaps.append(Gap(at, at, max(0, round(pauses_s[record] * rate_hz)) or None))
-    source.notify(f"it pauses in {len(draft.gaps):,} place(s). No window spans these gaps.")
+    request.notify(f"it pauses in {len(draft.gaps):,} place(s). No window spans these gaps.")
 
     def signal_time(time_s: float) -> float:
         record = max(0, int(np.searchsorted(onsets_s, time_s, "right")) - 1)
         return float(record * record_s + min(time_s - onsets_s[record], record_s))
 
-    return [
-        replace(
-            each, onset_s=onset_s, duration_s=signal_time(each.onset_s + each.duration_s) - onset_s
-        )
-        for each in annotations
-        for onset_s in [signal_time(each.onset_s)]
-    ]
+    ends = (
+        (signal_time(at.onset_s), signal_time(at.onset_s + at.duration_s), at.label)
+        for at in annotations
+    )
+    return [Event(onset_s, end_s - onset_s, label) for onset_s, end_s, label in ends]
 
 
-def _record_onsets(edf: Any, source: Source) -> NDArray[np.float64]:
+def _record_onsets(edf: Any, request: ReadRequest) -> NDArray[np.float64]:
     """Each record's first annotation is its start time, which edfio does not expose."""
-    with source.path.open("rb") as file:
+    with request.path.open("rb") as file:
         header = file.read(edf.bytes_in_header_record)
         count = int(header[252:256])
         labels = [header[256 + 16 * at :][:16] for at in range(count)]

@@ -11,19 +11,18 @@ import numpy as np
 
 from edgeaffect.recording import Gap
 from edgeaffect.recordings import limits, names
+from edgeaffect.recordings.columns.stamps import parse_stamps
 from edgeaffect.recordings.draft import Channel, Draft, wanted_channels
 from edgeaffect.recordings.names import Role
-from edgeaffect.recordings.source import MINDWAVE_RATE_HZ, Source, quoted
-from edgeaffect.recordings.text.cells import is_value, to_number
-from edgeaffect.recordings.text.encoding import open_text
-from edgeaffect.recordings.text.preamble import is_rate_key
-from edgeaffect.recordings.text.stamps import parse_stamps
-from edgeaffect.recordings.text.summaries import (
+from edgeaffect.recordings.reports import (
     Levels,
     changes_in,
     contact_reports,
     samples_per_summary,
 )
+from edgeaffect.recordings.request import MINDWAVE_RATE_HZ, ReadRequest, quoted
+from edgeaffect.recordings.text.cells import is_value, to_number
+from edgeaffect.recordings.text.encoding import open_text
 
 _OPENING = re.compile(r"[{\[]")
 # A list inside a damaged document could hold anything, since its key is lost.
@@ -45,8 +44,8 @@ def is_json(head: str) -> bool:
 class _Collector:
     """Walks documents in order, and keeps the values whose keys it knows."""
 
-    def __init__(self, source: Source):
-        self._source = source
+    def __init__(self, request: ReadRequest):
+        self._source = request
         self._is_value_name = cache(names.is_value_name)
         self.samples = array("d")
         self.keys: dict[str, Role] = {}
@@ -90,7 +89,7 @@ class _Collector:
                 self.reports.append((len(self.samples), to_number(str(value))))
             elif role is Role.SUMMARY and (level := names.esense_level(key)):
                 levels[level] = value
-            elif is_rate_key(key):
+            elif names.is_rate_key(key):
                 self.rate_hz = to_number(str(value))
             elif key.lower() in ("unit", "units"):
                 self.units = names.standard_units(str(value)) or ""
@@ -145,11 +144,11 @@ class _Collector:
                 )
 
 
-def read_json(source: Source) -> Draft:
-    source.check_bytes(source.size(), limits.JSON_BYTES)
-    with open_text(source.path) as stream:
+def read_json(request: ReadRequest) -> Draft:
+    request.check_bytes(request.size(), limits.JSON_BYTES)
+    with open_text(request.path) as stream:
         text = stream.read()
-    found = _Collector(source)
+    found = _Collector(request)
     breaks: list[int] = []
     try:
         for document in _documents(text):
@@ -162,14 +161,14 @@ def read_json(source: Source) -> Draft:
             else:
                 found.walk(document)
     except RecursionError:
-        raise source.error(
+        raise request.error(
             f"its JSON is nested deeper than the limit of {limits.JSON_NESTING}. Flatten it."
         ) from None
     except ValueError:
-        raise source.error(
+        raise request.error(
             f"over {_MOST_DAMAGE} of its lines are not JSON. Save it again."
         ) from None
-    return _draft(found, breaks, source)
+    return _draft(found, breaks, request)
 
 
 def _documents(text: str) -> Iterator[Any]:
@@ -192,23 +191,23 @@ def _documents(text: str) -> Iterator[Any]:
     raise ValueError
 
 
-def _draft(found: _Collector, breaks: list[int], source: Source) -> Draft:
+def _draft(found: _Collector, breaks: list[int], request: ReadRequest) -> Draft:
     if not found.samples:
         keys = list(found.keys)
-        if source.channel is not None:
-            wanted_channels(keys, source)
+        if request.channel is not None:
+            wanted_channels(keys, request)
         if (
             Role.SUMMARY in found.keys.values()
             or found.reports
             or any(map(names.is_thinkgear_word, keys))
         ):
-            raise source.no_raw_signal("the headset's once-a-second summaries")
+            raise request.no_raw_signal("the headset's once-a-second summaries")
         problem = "its JSON is damaged or cut short" if breaks else "its JSON holds no samples"
-        raise source.error(f"{problem}. Expected `rawEeg` values, or a key named by --channel.")
+        raise request.error(f"{problem}. Expected `rawEeg` values, or a key named by --channel.")
     if len(found.signal_keys) > 1:
         keys = list(found.signal_keys)
-        raise source.error(f"several keys hold samples ({names.listed(keys)}). Use --channel.")
-    _check_rows_are_seconds(found, source)
+        raise request.error(f"several keys hold samples ({names.listed(keys)}). Use --channel.")
+    _check_rows_are_seconds(found, request)
     name, units = names.split_units(next(iter(found.signal_keys.values()), "raw"))
     draft = Draft(
         [Channel(name, np.array(found.samples), units or found.units)],
@@ -229,16 +228,16 @@ def _draft(found: _Collector, breaks: list[int], source: Source) -> Draft:
         samples, texts = zip(*found.stamps, strict=True)
         draft.stamps = parse_stamps(samples, texts, found.time_key)
     if breaks:
-        source.notify(f"skipped {len(breaks):,} damaged line(s) of JSON.")
+        request.notify(f"skipped {len(breaks):,} damaged line(s) of JSON.")
     return draft
 
 
-def _check_rows_are_seconds(found: _Collector, source: Source) -> None:
+def _check_rows_are_seconds(found: _Collector, request: ReadRequest) -> None:
     """Lists in a list are joined end to end, which would be wrong for channels."""
     lengths = [length for length in found.row_lengths if length]
-    rate_hz = source.rate_hz or found.rate_hz or MINDWAVE_RATE_HZ
+    rate_hz = request.rate_hz or found.rate_hz or MINDWAVE_RATE_HZ
     if len(lengths) > 1 and abs(np.median(lengths) / rate_hz - 1) > 0.02:
-        raise source.error(
+        raise request.error(
             f"its {len(lengths):,} lists of about {np.median(lengths):,.0f} values could be "
             "channels or stretches of one signal. Save one flat list, or CSV with a column for "
             "each channel; if each list is one second, pass its length as --rate."

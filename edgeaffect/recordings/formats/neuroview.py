@@ -7,11 +7,11 @@ import numpy as np
 
 from edgeaffect.errors import RecordingError
 from edgeaffect.recordings.clock import Stamps
+from edgeaffect.recordings.columns.stamps import DAY_S
 from edgeaffect.recordings.draft import Draft
 from edgeaffect.recordings.formats.delimited import read_delimited
-from edgeaffect.recordings.source import Source
-from edgeaffect.recordings.text.stamps import DAY_S
-from edgeaffect.recordings.text.summaries import contact_reports
+from edgeaffect.recordings.reports import contact_reports
+from edgeaffect.recordings.request import ReadRequest
 
 SIGNAL_FILE = "rawwave.csv"
 _CONTACT_FILE = "sigqual.csv"
@@ -36,41 +36,41 @@ def is_neuroview(path: Path) -> bool:
     return path.name.lower() == SIGNAL_FILE or is_side_file(path)
 
 
-def read_neuroview(source: Source) -> Draft:
-    name = source.path.name.lower()
+def read_neuroview(request: ReadRequest) -> Draft:
+    name = request.path.name.lower()
     if name in _SUMMARY_FILES:
-        raise source.error(
+        raise request.error(
             f"no raw EEG signal: NeuroView keeps only summaries in this file. Use {SIGNAL_FILE} "
             "beside it, or the folder."
         )
     if name == _FILTERED_FILE:
-        source.notify(f"this is NeuroView's filtered signal; the raw one is in {SIGNAL_FILE}.")
-    draft = read_delimited(source)
+        request.notify(f"this is NeuroView's filtered signal; the raw one is in {SIGNAL_FILE}.")
+    draft = read_delimited(request)
     draft.from_mindwave = True
     if draft.stamps is None or not draft.stamps.times.size:
         return draft
-    if path := find_in(source.path.parent, _CONTACT_FILE):
-        draft.contact = contact_reports(_read_reports(Source(path), draft.stamps))
+    if path := find_in(request.path.parent, _CONTACT_FILE):
+        draft.contact = contact_reports(_read_reports(ReadRequest(path), draft.stamps))
     for level, file in _LEVEL_FILES.items():
-        if path := find_in(source.path.parent, file):
+        if path := find_in(request.path.parent, file):
             with suppress(RecordingError):  # The signal is of use without them.
-                draft.levels[level] = _read_reports(Source(path), draft.stamps)
+                draft.levels[level] = _read_reports(ReadRequest(path), draft.stamps)
     return draft
 
 
-def _read_reports(source: Source, signal: Stamps) -> list[tuple[int, object]]:
+def _read_reports(request: ReadRequest, signal: Stamps) -> list[tuple[int, object]]:
     """A side file's once-a-second values, each after the number of samples before it."""
-    if source.size() < len("Time, Value\r\n0:0:0,0"):
+    if request.size() < len("Time, Value\r\n0:0:0,0"):
         return []  # The recording ended before the first report.
-    reports = read_delimited(source)
+    reports = read_delimited(request)
     if reports.stamps is None or not reports.stamps.times.size:
-        raise source.error("it has no times to place contact by. Restore or remove the file.")
+        raise request.error("it has no times to place contact by. Restore or remove the file.")
     times = reports.stamps.times
     # Either file may be the first to pass midnight.
     times = times - DAY_S * np.round((times[0] - signal.times[0]) / DAY_S)
     during = (times >= signal.times[0]) & (times <= signal.times[-1] + 1)
     if not during.any():
-        source.notify("its times lie outside the signal's; its values are left out.")
+        request.notify("its times lie outside the signal's; its values are left out.")
     # A report came somewhere within its whole second: take the middle.
     edges = [np.searchsorted(signal.times, times[during] + second) for second in (0, 1)]
     bounds = np.append(signal.samples, signal.samples[-1] + 1)

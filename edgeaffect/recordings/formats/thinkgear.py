@@ -7,12 +7,12 @@ import numpy as np
 
 from edgeaffect.recording import MINDWAVE, ESense, Recording
 from edgeaffect.recordings import journal
+from edgeaffect.recordings.columns.stamps import parse_stamps
 from edgeaffect.recordings.draft import Channel, Draft, wanted_channels
-from edgeaffect.recordings.source import Source
+from edgeaffect.recordings.reports import Levels, contact_reports, samples_per_summary
+from edgeaffect.recordings.request import ReadRequest
 from edgeaffect.recordings.text.encoding import open_text
 from edgeaffect.recordings.text.lines import numbered_lines
-from edgeaffect.recordings.text.stamps import parse_stamps
-from edgeaffect.recordings.text.summaries import Levels, contact_reports, samples_per_summary
 from edgeaffect.thinkgear import RATE_HZ, Decoder
 
 _HEX_FRAME = re.compile(
@@ -32,25 +32,25 @@ def is_decoded_log(head: str) -> bool:
     return _DECODED_ROW.search(head) is not None
 
 
-def read_capture(source: Source) -> Draft:
-    with source.path.open("rb") as file:
+def read_capture(request: ReadRequest) -> Draft:
+    with request.path.open("rb") as file:
         if b"\xaa\xaa" not in file.read(2**20):
-            raise _not_a_capture(source)
-    return _decode(source.path.read_bytes(), source)
+            raise _not_a_capture(request)
+    return _decode(request.path.read_bytes(), request)
 
 
-def read_journal(source: Source) -> Draft:
-    return _draft_of(journal.read_journal(source.path), source)
+def read_journal(request: ReadRequest) -> Draft:
+    return _draft_of(journal.read_journal(request.path), request)
 
 
-def read_hex_log(source: Source) -> Draft:
-    return _decode(b"".join(_logged_bytes(source)), source)
+def read_hex_log(request: ReadRequest) -> Draft:
+    return _decode(b"".join(_logged_bytes(request)), request)
 
 
-def _logged_bytes(source: Source) -> Iterator[bytes]:
+def _logged_bytes(request: ReadRequest) -> Iterator[bytes]:
     skipped = []
-    with open_text(source.path) as stream:
-        for number, line in numbered_lines(stream, source):
+    with open_text(request.path) as stream:
+        for number, line in numbered_lines(stream, request):
             dumped = _DUMP_LINE.match(line)
             digits = (
                 (dumped[1] or dumped[2] or "") if dumped else _LINE_PREFIX.sub("", line, count=1)
@@ -60,19 +60,19 @@ def _logged_bytes(source: Source) -> Iterator[bytes]:
             except ValueError:
                 skipped.append(number)
     if skipped:
-        source.notify(
+        request.notify(
             f"skipped {len(skipped):,} line(s) that are not hex, first line {skipped[0]}."
         )
 
 
-def _not_a_capture(source: Source) -> Exception:
-    return source.error(
+def _not_a_capture(request: ReadRequest) -> Exception:
+    return request.error(
         "it is neither text nor ThinkGear frames, EDF, BDF, XDF, .npy or .xlsx. Export it as EDF "
         "or CSV; if it came from a headset, check the baud rate with `edgeaffect doctor`."
     )
 
 
-def _decode(data: bytes, source: Source) -> Draft:
+def _decode(data: bytes, request: ReadRequest) -> Draft:
     decoder = Decoder()
     decoded = decoder.feed(data)
     recording = Recording(
@@ -88,25 +88,25 @@ def _decode(data: bytes, source: Source) -> Draft:
     )
     count = recording.samples.shape[1]
     if not count and recording.contact:
-        raise source.no_raw_signal("ThinkGear summaries, as a module at 9600 baud sends")
+        raise request.no_raw_signal("ThinkGear summaries, as a module at 9600 baud sends")
     # A sample takes eight bytes; in any large file a few frames turn up by chance.
     if count * 8 < len(data) / 100 or not count:
-        raise _not_a_capture(source)
+        raise _not_a_capture(request)
     if recording.gaps:
         missing = sum(gap.missing or 0 for gap in recording.gaps)
-        source.notify(
+        request.notify(
             f"the link lost data in {len(recording.gaps):,} place(s), at least {missing:,} "
             "samples in all. No window spans these gaps."
         )
-    return _draft_of(recording, source)
+    return _draft_of(recording, request)
 
 
-def _draft_of(recording: Recording, source: Source) -> Draft:
+def _draft_of(recording: Recording, request: ReadRequest) -> Draft:
     """Put a whole recording through the same checks against the flags as any other."""
     return Draft(
         [
             Channel(recording.channels[at], recording.samples[at], recording.units[at])
-            for at in wanted_channels(recording.channels, source)
+            for at in wanted_channels(recording.channels, request)
         ],
         recording.rate_hz,
         events=list(recording.events),
@@ -119,14 +119,14 @@ def _draft_of(recording: Recording, source: Source) -> Draft:
     )
 
 
-def read_decoded_log(source: Source) -> Draft:
+def read_decoded_log(request: ReadRequest) -> Draft:
     """Lines such as "1721666642.148: [80] 138, 008A, -2.19"."""
-    wanted_channels(["raw"], source)
+    wanted_channels(["raw"], request)
     samples: list[int] = []
     stamps: list[str] = []
     reports: Levels = {"02": [], "04": [], "05": []}
-    with open_text(source.path) as stream:
-        for _, line in numbered_lines(stream, source):
+    with open_text(request.path) as stream:
+        for _, line in numbered_lines(stream, request):
             row = _DECODED_ROW.match(line)
             if row and row[2] == "80":
                 samples.append(int(row[3]))
@@ -134,7 +134,7 @@ def read_decoded_log(source: Source) -> Draft:
             elif row and row[2] in reports:
                 reports[row[2]].append((len(samples), int(row[3])))
     if not samples:
-        raise source.no_raw_signal("the headset's once-a-second summaries")
+        raise request.no_raw_signal("the headset's once-a-second summaries")
     return Draft(
         [Channel("raw", np.array(samples), "counts")],
         stamps=parse_stamps(np.arange(len(stamps)), stamps, "seconds"),

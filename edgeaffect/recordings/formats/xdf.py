@@ -11,21 +11,21 @@ from edgeaffect._extras import needs_extra
 from edgeaffect.recordings import names
 from edgeaffect.recordings.clock import Stamps
 from edgeaffect.recordings.draft import Channel, Draft, Mark
-from edgeaffect.recordings.source import Source
+from edgeaffect.recordings.request import ReadRequest
 
 
-def read_xdf(source: Source) -> Draft:
+def read_xdf(request: ReadRequest) -> Draft:
     with needs_extra("train", "Reading XDF"):
         import pyxdf
 
-    with source.reporting_damage("XDF"):
-        with _logged_errors() as errors, source.path.open("rb") as file:
+    with request.reporting_damage("XDF"):
+        with _logged_errors() as errors, request.path.open("rb") as file:
             streams = pyxdf.load_xdf(file, dejitter_timestamps=False)[0]
         if errors:
-            source.notify(f"part of it is damaged and was skipped ({errors[0][:120]}).")
+            request.notify(f"part of it is damaged and was skipped ({errors[0][:120]}).")
         streams = [stream for stream in streams if len(stream["time_stamps"])]
         signals = [stream for stream in streams if _is_signal(stream)]
-        stream, wanted = _choose(signals, source)
+        stream, wanted = _choose(signals, request)
         times = np.asarray(stream["time_stamps"], np.float64)
         rate_hz = float(_field(stream["info"], "nominal_srate"))
         described = _describe(stream)
@@ -82,34 +82,34 @@ def _describe(stream: Any) -> list[tuple[str, str]]:
     ]
 
 
-def _choose(signals: list[Any], source: Source) -> tuple[Any, list[int]]:
+def _choose(signals: list[Any], request: ReadRequest) -> tuple[Any, list[int]]:
     if not signals:
-        raise source.error("it holds no regularly sampled stream. Record the EEG stream too.")
+        raise request.error("it holds no regularly sampled stream. Record the EEG stream too.")
     titles = [_field(stream["info"], "name") for stream in signals]
     eeg = [stream for stream in signals if _field(stream["info"], "type").lower() == "eeg"]
-    if source.channel is None:
+    if request.channel is None:
         if len(eeg or signals) > 1:
-            raise source.error(
+            raise request.error(
                 f"it holds several streams. Give --channel one of {names.listed(titles)}, "
                 "or STREAM/CHANNEL."
             )
         chosen = (eeg or signals)[0]
         if len(signals) > 1:
-            source.notify(
+            request.notify(
                 f"reading its EEG stream, of {names.listed(titles)}. --channel picks another."
             )
         return chosen, list(range(chosen["time_series"].shape[1]))
     labels = [[name for name, _ in _describe(stream)] for stream in signals]
-    if source.channel in titles:
-        at = titles.index(source.channel)
+    if request.channel in titles:
+        at = titles.index(request.channel)
         return signals[at], list(range(len(labels[at])))
     places = [(at, column) for at, own in enumerate(labels) for column in range(len(own))]
     short = [labels[at][column] for at, column in places]
     full = [f"{titles[at]}/{labels[at][column]}" for at, column in places]
     for spellings in (short, full):
-        if (found := names.find_channel(spellings, source.channel)) is not None:
+        if (found := names.find_channel(spellings, request.channel)) is not None:
             return signals[places[found][0]], [places[found][1]]
-    raise source.error(names.no_such_channel(full, source.channel))
+    raise request.error(names.no_such_channel(full, request.channel))
 
 
 def _marks(markers: Any, times: Any, rate_hz: float) -> Iterator[Mark]:

@@ -8,10 +8,10 @@ from itertools import chain
 from typing import TextIO
 
 from edgeaffect.recordings import names
-from edgeaffect.recordings.source import Source
+from edgeaffect.recordings.request import ReadRequest
 from edgeaffect.recordings.text.cells import is_missing, is_value, to_list, to_number, trim
 from edgeaffect.recordings.text.lines import SPACES, is_comment, numbered_lines, split
-from edgeaffect.recordings.text.preamble import is_rate_key, rate_named_in
+from edgeaffect.recordings.text.preamble import rate_named_in
 
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _HEAD_LINES = 200
@@ -45,12 +45,12 @@ class Dialect:
         return self._columns[at]
 
 
-def sniff(stream: TextIO, source: Source) -> Dialect:
+def sniff(stream: TextIO, request: ReadRequest) -> Dialect:
     comments: list[tuple[int, str]] = []
     lines: list[tuple[int, str]] = []
     delimiters: Sequence[str] = _DELIMITERS
     size = 0
-    for number, line in numbered_lines(stream, source):
+    for number, line in numbered_lines(stream, request):
         if not lines and (declared := re.fullmatch(r'(?i)"?sep=(.)"?[,;]*', line)):
             delimiters = [declared[1]] if declared[1] in _DELIMITERS else delimiters
         elif is_comment(line):
@@ -66,12 +66,12 @@ def sniff(stream: TextIO, source: Source) -> Dialect:
     delimiters = present + [each for each in (";", "\t") if each not in present][:1]
     readings = [found for each in delimiters if (found := _read_as(each, lines, comments))]
     if not readings:
-        raise source.error(
+        raise request.error(
             "it holds no rows of numbers. Check that this is a recording; docs/formats.md lists "
             "the layouts that can be read."
         )
-    best = _settle_commas(max(readings, key=_fit), readings, source)
-    return best if best.header else _settle_short_header(best, source)
+    best = _settle_commas(max(readings, key=_fit), readings, request)
+    return best if best.header else _settle_short_header(best, request)
 
 
 def _read_as(
@@ -138,7 +138,7 @@ def _damaged_rows_above(above: list[list[str]], numeric: list[int], width: int) 
             len(each) == width and is_header(each) for each in above[-count - 2 :][:1]
         )
         values = sum(_is_data(row[at]) for at in numeric if at < len(row))
-        has_values = values >= len(numeric) / 2 and not is_rate_key(row[0])
+        has_values = values >= len(numeric) / 2 and not names.is_rate_key(row[0])
         is_junk = under_header and not all(map(names.is_unit, row)) and not values and width == 1
         if len(row) <= min(width / 2, 64) or is_header(row) or not (has_values or is_junk):
             return count
@@ -205,7 +205,7 @@ def _fit(dialect: Dialect) -> tuple[bool, bool, float, int]:
     return headed, sound, values, dialect.width
 
 
-def _settle_commas(best: Dialect, readings: list[Dialect], source: Source) -> Dialect:
+def _settle_commas(best: Dialect, readings: list[Dialect], request: ReadRequest) -> Dialect:
     """Without a header, "12,5" is two columns or one number."""
     single = next((each for each in readings if each.width == 1), None)
     pairs = next((each for each in readings if each.delimiter == "," and each.width == 2), None)
@@ -220,16 +220,16 @@ def _settle_commas(best: Dialect, readings: list[Dialect], source: Source) -> Di
             return pairs
     if single.header or any(re.search(r"^\s*-0,|,0\d|[eE]", line) for line in lines):
         return single
-    if len(set(pairs.column(1))) <= 3 or source.channel:
+    if len(set(pairs.column(1))) <= 3 or request.channel:
         return pairs
-    raise source.error(
+    raise request.error(
         f"{lines[0]!r} could be two columns, or one number with a decimal comma. "
         "Add a header line that names the column or columns.",
         pairs.first_line,
     )
 
 
-def _settle_short_header(dialect: Dialect, source: Source) -> Dialect:
+def _settle_short_header(dialect: Dialect, request: ReadRequest) -> Dialect:
     """A header with fewer names than the rows have cells must not pass for a title."""
     row = [trim(cell) for line in dialect.preamble[-1:] for cell in split(line, dialect.delimiter)]
     if sum(map(names.is_familiar, row)) < 2 or dialect.delimiter == SPACES or dialect.width > 64:
@@ -239,7 +239,7 @@ def _settle_short_header(dialect: Dialect, source: Source) -> Dialect:
         return replace(dialect, header=("index", *row))  # R leaves its row names unnamed.
     if (headed := replace(dialect, header=tuple(row))).is_open_ended:
         return headed
-    raise source.error(
+    raise request.error(
         f"its header names {len(row)} columns, but its rows have {dialect.width} cells. Correct "
         "the header; if commas also mark decimals, save it with semicolons between cells.",
         dialect.first_line,

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TextIO
 
-from edgeaffect.recordings.source import Source, quoted
+from edgeaffect.recordings.request import ReadRequest, quoted
 
 ENCODING_VARIABLE = "EDGEAFFECT_ENCODING"
 
@@ -49,35 +49,35 @@ def is_text(head: bytes) -> bool:
     return len(re.findall("[\x00-\x08\x0e-\x19\x1c-\x1f]", text)) <= 1 + len(text) / 200
 
 
-def decode(data: bytes, source: Source) -> str:
+def decode(data: bytes, request: ReadRequest) -> str:
     encoding = unicode_encoding(data)
     try:
         return data.decode(encoding)
     except UnicodeDecodeError:
         if encoding != "utf-8-sig":
-            raise source.error(f"damaged {encoding.upper()} text. Save it again.") from None
+            raise request.error(f"damaged {encoding.upper()} text. Save it again.") from None
     if chosen := os.environ.get(ENCODING_VARIABLE):
         try:
             return data.decode(chosen)
         except (UnicodeError, LookupError):
-            raise source.error(f"it is not {chosen} text. Check --encoding.") from None
+            raise request.error(f"it is not {chosen} text. Check --encoding.") from None
     text = data.decode(encoding, "surrogateescape")
     strays = len(_ESCAPED.findall(text))
     if len(text) - len(text.encode("ascii", "ignore")) < 3 * strays:
-        return _decode_code_page(data, source)
-    source.notify(f"{strays:,} byte(s) in it are not UTF-8; reading those as cp1252.")
+        return _decode_code_page(data, request)
+    request.notify(f"{strays:,} byte(s) in it are not UTF-8; reading those as cp1252.")
     return _ESCAPED.sub(
         lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text
     )
 
 
-def repair(texts: list[str], source: Source) -> list[str]:
+def repair(texts: list[str], request: ReadRequest) -> list[str]:
     """Decode afresh the texts that UTF-8 left with escaped bytes."""
     broken = [text for text in dict.fromkeys(texts) if _ESCAPED.search(text)]
     if not broken:
         return texts
     data = b"\n".join(text.replace("\n", " ").encode(errors="surrogateescape") for text in broken)
-    mended = dict(zip(broken, decode(data, source).split("\n"), strict=False))
+    mended = dict(zip(broken, decode(data, request).split("\n"), strict=False))
     return [mended.get(text, text) for text in texts]
 
 
@@ -120,7 +120,7 @@ _CODE_PAGES = {
 }
 
 
-def _decode_code_page(data: bytes, source: Source) -> str:
+def _decode_code_page(data: bytes, request: ReadRequest) -> str:
     """Take the first code page that spells words of its own languages, and show what others do."""
     readings: dict[str, tuple[str, str]] = {}
     for encoding, fits in _CODE_PAGES.items():
@@ -135,13 +135,13 @@ def _decode_code_page(data: bytes, source: Source) -> str:
         if all(map(fits, foreign)):
             readings.setdefault(foreign[0], (encoding, text))
     if not readings:
-        raise source.error(
+        raise request.error(
             "it is not UTF-8, and its code page is unclear. Save it as UTF-8, or pass --encoding "
             "(such as cp1252, cp1255 or big5)."
         )
     (word, (encoding, text)), *others = readings.items()
     rivals = "".join(f"; {name} would give {quoted(other)}" for other, (name, _) in others[:2])
-    source.notify(
+    request.notify(
         f"it is not UTF-8; reading it as {encoding}, which gives {quoted(word)}{rivals}. "
         "If that is misspelled, pass --encoding."
     )

@@ -12,7 +12,7 @@ from typing import Any, TextIO
 import numpy as np
 from numpy.typing import NDArray
 
-from edgeaffect.recordings.source import Source, quoted
+from edgeaffect.recordings.request import ReadRequest, quoted
 from edgeaffect.recordings.text.cells import are_whole, as_thousands, to_number, trim
 from edgeaffect.recordings.text.dialect import Dialect
 from edgeaffect.recordings.text.lines import (
@@ -100,15 +100,15 @@ class _RegularBlock:
 class _UnevenBlock:
     """Lines split one by one. Empty rows and comments go; a row with too many cells is damage."""
 
-    def __init__(self, text: str, dialect: Dialect, line: int, source: Source):
+    def __init__(self, text: str, dialect: Dialect, line: int, request: ReadRequest):
         self.lines: list[int] = []
         self._rows: list[list[str]] = []
         width = max(dialect.width, len(dialect.header or ()))
         for number, content in numbered_lines(
-            io.StringIO(text.replace(_JOINER, "?")), source, line
+            io.StringIO(text.replace(_JOINER, "?")), request, line
         ):
             if is_totals(content):
-                source.notify(f"left out line {number}, a row of totals.")
+                request.notify(f"left out line {number}, a row of totals.")
             if is_totals(content) or is_comment(content):
                 continue
             row = split(content, dialect.delimiter)
@@ -125,23 +125,23 @@ class _UnevenBlock:
 
 
 def _blocks(
-    stream: TextIO, dialect: Dialect, needed: int, source: Source
+    stream: TextIO, dialect: Dialect, needed: int, request: ReadRequest
 ) -> Iterator[_RegularBlock | _UnevenBlock]:
     stream.seek(0)
     for _ in range(dialect.first_line - 1):
         stream.readline()
     line = dialect.first_line
     while text := stream.read(_BLOCK_CHARACTERS):
-        text += read_line(stream, source)
+        text += read_line(stream, request)
         if not text.endswith("\n"):
             above, newline, last = text.rpartition("\n")
-            text = above + newline + _sound_part(last, dialect, needed, source) + "\n"
+            text = above + newline + _sound_part(last, dialect, needed, request) + "\n"
         block = _RegularBlock.cut(text, dialect, line)
-        yield block or _UnevenBlock(text, dialect, line, source)
+        yield block or _UnevenBlock(text, dialect, line, request)
         line += len(block.lines) if block else text.count("\n")
 
 
-def _sound_part(line: str, dialect: Dialect, needed: int, source: Source) -> str:
+def _sound_part(line: str, dialect: Dialect, needed: int, request: ReadRequest) -> str:
     """Of a last line without its end. A recorder that is killed stops anywhere, even mid-number."""
     cells = split(line, dialect.delimiter)
     if not any(map(trim, cells)) or '"' in line or is_comment(line) or is_totals(line):
@@ -151,7 +151,7 @@ def _sound_part(line: str, dialect: Dialect, needed: int, source: Source) -> str
         return dialect.delimiter.join(cells[:-1]) if is_cut else line
     if len(cells) >= dialect.width and trim(cells[-1]) not in ("", "-"):
         return line
-    source.notify(f"left out its last line, {quoted(trim(line))}, which is cut short.")
+    request.notify(f"left out its last line, {quoted(trim(line))}, which is cut short.")
     return ""
 
 
@@ -204,7 +204,7 @@ def _load(joined: str, dtype: type[np.generic]) -> NDArray[Any]:
 def load_grid(
     stream: TextIO,
     dialect: Dialect,
-    source: Source,
+    request: ReadRequest,
     *,
     numbers: Sequence[int],
     changes: Sequence[int],
@@ -214,11 +214,11 @@ def load_grid(
     """Columns by position: all values of `numbers`, and every `stride`th cell of `sampled`."""
     columns = {at: _NumberColumn(dialect.column(at)) for at in numbers}
     grid = Grid(0, {}, {at: Cells() for at in changes}, {at: Cells() for at in sampled})
-    for block in _blocks(stream, dialect, max(numbers), source):
+    for block in _blocks(stream, dialect, max(numbers), request):
         count = len(block.lines)
         if not count:
             continue
-        source.check_samples((grid.length + count) * len(numbers))
+        request.check_samples((grid.length + count) * len(numbers))
         for at, column in columns.items():
             column.add(block.joined(at), grid.length, block.lines)
         for at, cells in grid.changes.items():
@@ -230,7 +230,7 @@ def load_grid(
             cells.texts += block.joined(at, picked).split(_JOINER)
         grid.length += count
     grid.damaged = {row for column in columns.values() for row, _, _ in column.damage}
-    grid.length = _report_damage(list(columns.values()), grid.length, source)
+    grid.length = _report_damage(list(columns.values()), grid.length, request)
     for at in numbers:
         parts = columns.pop(at).parts or [np.empty(0)]
         grid.numbers[at] = np.concatenate(parts, dtype=np.float64)[: grid.length]
@@ -248,21 +248,21 @@ def _add_changes(cells: Cells, joined: str, first_row: int, count: int) -> None:
     cells.texts += texts[fresh + 1].tolist()
 
 
-def _report_damage(columns: list[_NumberColumn], length: int, source: Source) -> int:
+def _report_damage(columns: list[_NumberColumn], length: int, request: ReadRequest) -> int:
     """Tolerate a few damaged lines as gaps, and give the length without a footer."""
     if grouped := next((column.grouped for column in columns if column.grouped), None):
-        source.notify(f"reading {quoted(grouped)} as thousands: the rest are whole numbers.")
+        request.notify(f"reading {quoted(grouped)} as thousands: the rest are whole numbers.")
     damage = {row: (line, cell) for column in columns for row, line, cell in column.damage}
     if not damage:
         return length
     line, cell = damage[min(damage)]
     if len(damage) > max(2, _TOLERATED_DAMAGE * length):
-        raise source.error(
+        raise request.error(
             f"{quoted(trim(cell))} is not a number, and {len(damage) - 1:,} more lines are like "
             "it. Correct them, or name the signal's column with --channel.",
             line,
         )
-    source.notify(
+    request.notify(
         f"{len(damage):,} line(s) hold no readable sample, first line {line}: {quoted(trim(cell))}."
     )
     while length - 1 in damage:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TextIO
 
 from edgeaffect.recordings import limits
-from edgeaffect.recordings.source import Source
+from edgeaffect.recordings.request import ReadRequest
 from edgeaffect.recordings.text.cells import trim
 
 SPACES = " "
@@ -41,20 +41,22 @@ def split(line: str, delimiter: str) -> list[str]:
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
 
 
-def read_line(stream: TextIO, source: Source) -> str:
+def read_line(stream: TextIO, request: ReadRequest) -> str:
     line = stream.readline(limits.LINE_CHARACTERS + 1)
     if len(line) > limits.LINE_CHARACTERS:
-        raise source.error(
+        raise request.error(
             f"a line is longer than the limit of {limits.LINE_CHARACTERS:,} characters. "
             "Save it with one sample on each line."
         )
     return line
 
 
-def numbered_lines(stream: TextIO, source: Source, first: int = 1) -> Iterator[tuple[int, str]]:
+def numbered_lines(
+    stream: TextIO, request: ReadRequest, first: int = 1
+) -> Iterator[tuple[int, str]]:
     """Lines that hold something. A quoted cell may run over several, which then count as one."""
     held: list[tuple[int, str]] = []
-    for number, line in enumerate(iter(lambda: read_line(stream, source), ""), first):
+    for number, line in enumerate(iter(lambda: read_line(stream, request), ""), first):
         odd = line.count('"') % 2
         if held and odd and re.match(r'[^"]*"\s*([,;|\t]|$)', line):
             yield held[0][0], "".join(text for _, text in held) + line.rstrip("\n")

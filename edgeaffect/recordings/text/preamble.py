@@ -7,17 +7,14 @@ from urllib.parse import quote, unquote
 
 from edgeaffect.recording import Amplifier, ClockMark, Contact, ESense, Event, Gap
 from edgeaffect.recordings import names
-from edgeaffect.recordings.source import Source, quoted
+from edgeaffect.recordings.draft import Draft
+from edgeaffect.recordings.request import ReadRequest, quoted
 from edgeaffect.recordings.text.cells import as_thousands, to_number
 
 _SETTING = re.compile(r"([^:=,;\t]{1,60})[:=,;\t]+\s*(.*)")
-_RATE_KEY = re.compile(
-    r"(device|eeg)?(sampl(e|ing))?(rate|freq(uency)?)(hz)?|fs(hz)?|srate|sfreq|sps"
-)
 _RATE = r'"?(?P<number>\d+(?:[.,]\d+)?)\s*(?P<kilo>khz)?'
 _RATE_IN_WORDS = re.compile(
-    r"(?i)(?<![a-z])(sampl(e|ing)[ _-]?(rate|freq(uency)?)|sampled at|fs|srate|sfreq)"
-    rf"( ?[(\[]hz[)\]]| of| is)?[\s:=,;\"']{{1,8}}{_RATE}"
+    rf"(?i)(?<![a-z]){names.RATE_NAME}( ?[(\[]hz[)\]]| of| is)?[\s:=,;\"']{{1,8}}{_RATE}"
 )
 _NEXT_SETTING = re.compile(r"[,;] *(?=[A-Za-z][\w ]{0,30}[:=])")
 
@@ -28,25 +25,15 @@ class Preamble:
     units: list[str] = field(default_factory=list)
     """One for all channels, or one for each."""
     labels: list[str] = field(default_factory=list)
-    simulated: bool = False
     all_signals: bool = False
     """Every column but the first is a channel, whatever its name."""
-    events: list[Event] = field(default_factory=list)
-    contact: list[Contact] = field(default_factory=list)
-    gaps: list[Gap] = field(default_factory=list)
-    esense: list[ESense] = field(default_factory=list)
-    clock: list[ClockMark] = field(default_factory=list)
-    device: Amplifier | None = None
+    notes: Draft = field(default_factory=lambda: Draft([]))
+    """Events, gaps and all else that `convert` notes, placed from time 0."""
 
 
 def escape(text: str) -> str:
     """Keep a word whole when a spreadsheet splits the line, and when we split it at spaces."""
     return re.sub(r"""[%,;|"\s\x00-\x1f\x7f]""", lambda found: quote(found[0]), text)
-
-
-def is_rate_key(key: str) -> bool:
-    """Plain "frequency" more often means a stimulus or the mains."""
-    return _RATE_KEY.fullmatch(bare := names.plain(key)) is not None and not bare.startswith("freq")
 
 
 def rate_named_in(line: str) -> float | None:
@@ -63,7 +50,7 @@ def _in_hz(rate: re.Match[str]) -> float:
     return (as_thousands(rate["number"]) if value < 10 else None) or value
 
 
-def parse_preamble(lines: Sequence[str], source: Source) -> Preamble:
+def parse_preamble(lines: Sequence[str], request: ReadRequest) -> Preamble:
     found = Preamble()
     for line in lines:
         if line.startswith("OpenBCI"):
@@ -72,7 +59,7 @@ def parse_preamble(lines: Sequence[str], source: Source) -> Preamble:
             try:
                 _apply(found, names.plain(setting[1]), setting[2].rstrip(',;|\t" '))
             except (ValueError, IndexError):
-                raise source.error(
+                raise request.error(
                     f"the note {quoted(line)} above the data is damaged. Correct or remove it."
                 ) from None
     if found.rate_hz is None:
@@ -83,7 +70,7 @@ def parse_preamble(lines: Sequence[str], source: Source) -> Preamble:
 def _apply(found: Preamble, key: str, value: str) -> None:
     words = value.split()
     is_note = re.match(r"-?\d", value) is not None and len(words) > 1
-    if is_rate_key(key) and (rate := re.match(_RATE, value, re.IGNORECASE)):
+    if names.is_rate_key(key) and (rate := re.match(_RATE, value, re.IGNORECASE)):
         found.rate_hz = _in_hz(rate)
     elif key in ("unit", "units"):
         found.units = [unquote(word) for word in re.split(r"[,;\s]+", value)]
@@ -91,11 +78,11 @@ def _apply(found: Preamble, key: str, value: str) -> None:
     elif key in ("labels", "channels", "columns") and not value.isdigit():
         found.labels = re.split(r"[,;\s]+", value)
     elif key == "simulated":
-        found.simulated = value.lower() not in ("false", "no", "0")
+        found.notes.simulated = value.lower() not in ("false", "no", "0")
     elif key == "format":
         found.all_signals = value.lower() == "edgeaffect"
     elif found.all_signals and key == "device":
-        found.device = Amplifier(
+        found.notes.device = Amplifier(
             unquote(words[0]), (float(words[1]), float(words[2])) if words[1:] else None
         )
     elif found.all_signals and is_note:
@@ -107,13 +94,13 @@ def _apply_note(found: Preamble, key: str, words: list[str]) -> None:
         onset_s, duration_s = float(words[0]), float(words[1])
         if not abs(onset_s) + abs(duration_s) < 1e12:
             raise ValueError
-        found.events.append(Event(onset_s, duration_s, unquote(" ".join(words[2:]))))
+        found.notes.events.append(Event(onset_s, duration_s, unquote(" ".join(words[2:]))))
     elif key == "gap":
         missing = min(abs(int(words[2])), 2**31) if words[2:] else None
-        found.gaps.append(Gap(int(words[0]), int(words[1]), missing))
+        found.notes.gaps.append(Gap(int(words[0]), int(words[1]), missing))
     elif key == "contact":
-        found.contact.append(Contact(int(words[0]), int(words[1])))
+        found.notes.contact.append(Contact(int(words[0]), int(words[1])))
     elif key == "esense":
-        found.esense.append(ESense.of(int(words[0]), int(words[1]), int(words[2])))
+        found.notes.esense.append(ESense.of(int(words[0]), int(words[1]), int(words[2])))
     elif key == "clock" and abs(float(words[1])) < 1e11 and len(words[0]) < 16:
-        found.clock.append(ClockMark(int(words[0]), float(words[1])))
+        found.notes.clock.append(ClockMark(int(words[0]), float(words[1])))

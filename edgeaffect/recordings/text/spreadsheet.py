@@ -8,25 +8,25 @@ import zipfile
 
 from edgeaffect._extras import needs_extra
 from edgeaffect.recordings import limits
-from edgeaffect.recordings.source import Source
+from edgeaffect.recordings.request import ReadRequest
 
 ZIP_MARK = b"PK\x03\x04"
 
 
-def sheets_as_csv(source: Source) -> dict[str, str]:
+def sheets_as_csv(request: ReadRequest) -> dict[str, str]:
     """The text of each visible sheet that holds something, by the sheet's name."""
-    with source.reporting_damage("zip"), zipfile.ZipFile(source.path) as archive:
+    with request.reporting_damage("zip"), zipfile.ZipFile(request.path) as archive:
         if "xl/workbook.xml" not in archive.namelist():
-            raise source.error("it is an archive, not an .xlsx workbook. Unpack it, or save CSV.")
+            raise request.error("it is an archive, not an .xlsx workbook. Unpack it, or save CSV.")
         unpacked = sum(member.file_size for member in archive.infolist())
-    source.check_bytes(unpacked, limits.SPREADSHEET_BYTES)
+    request.check_bytes(unpacked, limits.SPREADSHEET_BYTES)
     with needs_extra("train", "Reading .xlsx"):
         import openpyxl
 
     sheets = {}
     with (
-        source.reporting_damage(".xlsx"),
-        source.path.open("rb") as file,
+        request.reporting_damage(".xlsx"),
+        request.path.open("rb") as file,
         warnings.catch_warnings(),
     ):
         warnings.simplefilter("ignore")  # About styles and extensions, which do not matter here.
@@ -35,13 +35,13 @@ def sheets_as_csv(source: Source) -> dict[str, str]:
             rows = [list(map(_spell, row)) for row in sheet.iter_rows(values_only=True)]
             if sheet.sheet_state == "visible" and any(map(any, rows)):
                 width = max(map(len, rows))
-                source.check_bytes(width * len(rows), limits.SPREADSHEET_BYTES)
+                request.check_bytes(width * len(rows), limits.SPREADSHEET_BYTES)
                 text = io.StringIO()
                 padded = (row + [""] * (width - len(row)) if any(row) else [] for row in rows)
                 csv.writer(text, lineterminator="\n").writerows(padded)
                 sheets[sheet.title] = "sep=,\n" + text.getvalue()
     if not sheets:
-        raise source.error("the workbook is empty. Check that this is the right file.")
+        raise request.error("the workbook is empty. Check that this is the right file.")
     return sheets
 
 

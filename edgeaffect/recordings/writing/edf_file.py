@@ -15,7 +15,7 @@ from edgeaffect.errors import RecordingError
 from edgeaffect.recording import Amplifier, Event, Recording
 from edgeaffect.recordings.annotations import PADDING, to_annotations
 from edgeaffect.recordings.formats.edf import EQUIPMENT, SIMULATED_MARK
-from edgeaffect.recordings.source import notify
+from edgeaffect.recordings.request import notify
 from edgeaffect.units import COUNTS_PER_UNIT, MICROVOLTS_PER_COUNT
 
 # The widest range whose ends, in microvolts, fit the header's eight characters exactly.

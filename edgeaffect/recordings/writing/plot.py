@@ -115,16 +115,16 @@ def _draw_spectrum(axes: Any, recording: Recording, at: int) -> None:
 
 def _median_spectrum(signal: NDArray[Any], rate_hz: float) -> tuple[NDArray[Any], NDArray[Any]]:
     """The median over two-second stretches, which artifacts hardly move."""
+    from scipy.signal import periodogram
+
     length = int(min(max(2 * rate_hz, 64), signal.size))
     segments = signal[: signal.size // length * length].reshape(-1, length)
     segments = segments[:: 1 + len(segments) // _MOST_SEGMENTS].clip(-1e100, 1e100)
     segments = segments[np.isfinite(segments).all(axis=1)]
     if not len(segments):
         return np.empty(0), np.empty(0)
-    taper = np.hamming(length)
-    power = np.abs(np.fft.rfft((segments - segments.mean(axis=1, keepdims=True)) * taper)) ** 2
-    density = 2 * np.median(power, axis=0) / (rate_hz * (taper**2).sum())
-    return np.fft.rfftfreq(length, 1 / rate_hz), density
+    frequencies_hz, density = periodogram(segments, rate_hz, "hamming")
+    return frequencies_hz, np.median(density, axis=0)
 
 
 def _label_spectrum(axes: Any, recording: Recording, *, with_bands: bool) -> None:

@@ -30,7 +30,7 @@ def path(tmp_path):
 
 
 def test_it_keeps_the_wire_bytes_clock_marks_and_events(path):
-    entries = [entry for _, entry in journal.read_entries(path.read_bytes(), "a")]
+    entries = [entry for _, entry in journal.read_records(path.read_bytes(), "a")]
     assert b"".join(entry.payload for entry in entries if entry.kind == journal.WIRE) == WIRE
     assert entries[0].time_s < entries[-1].time_s
     assert entries[-1].sample == 5120
@@ -59,7 +59,7 @@ def test_each_chunk_is_in_the_file_as_soon_as_it_is_written(tmp_path):
     writer = JournalWriter(path, source="a test", rate_hz=512)
     for start in range(0, 5000, 499):
         writer.write_wire(WIRE[start : start + 499], 0)
-        entries = [entry for _, entry in journal.read_entries(path.read_bytes(), "a")]
+        entries = [entry for _, entry in journal.read_records(path.read_bytes(), "a")]
         saved = b"".join(entry.payload for entry in entries if entry.kind == journal.WIRE)
         assert saved == WIRE[: start + 499]
     writer.close()
@@ -118,7 +118,7 @@ def test_nonsense_with_good_checksums_is_read_or_refused(path):
     outcomes = set()
     for kind in b"HWSCGBEMX":
         for payload in payloads:
-            entry = journal.Entry(bytes([kind]), 0, rng.getrandbits(64), payload)
+            entry = journal.JournalRecord(bytes([kind]), 0, rng.getrandbits(64), payload)
             path.write_bytes(intact + b"junk" + entry.to_bytes())
             with warnings.catch_warnings(action="ignore"):
                 try:

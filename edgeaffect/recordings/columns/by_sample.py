@@ -9,52 +9,52 @@ from numpy.typing import NDArray
 
 from edgeaffect.recording import Event, Gap
 from edgeaffect.recordings import names
+from edgeaffect.recordings.columns import roles
+from edgeaffect.recordings.columns.roles import Column
+from edgeaffect.recordings.columns.stamps import parse_stamps
 from edgeaffect.recordings.draft import Channel, Draft, Mark, wanted_channels
 from edgeaffect.recordings.names import Role
-from edgeaffect.recordings.source import Source, quoted
-from edgeaffect.recordings.text import columns as judge
+from edgeaffect.recordings.reports import contact_reports, samples_per_summary
+from edgeaffect.recordings.request import ReadRequest, quoted
 from edgeaffect.recordings.text.cells import is_missing, to_number, trim
-from edgeaffect.recordings.text.columns import Column
 from edgeaffect.recordings.text.dialect import Dialect
 from edgeaffect.recordings.text.encoding import repair
 from edgeaffect.recordings.text.grid import Cells, Grid, load_grid
-from edgeaffect.recordings.text.stamps import parse_stamps
-from edgeaffect.recordings.text.summaries import contact_reports, samples_per_summary
 
 _MOST_STAMPS = 50_000
 _MOST_MARKS = 100_000
 
 
 def read_by_sample(
-    stream: TextIO, dialect: Dialect, columns: list[Column], source: Source
+    stream: TextIO, dialect: Dialect, columns: list[Column], request: ReadRequest
 ) -> Draft:
     from_mindwave = any(names.is_thinkgear_word(column.name) for column in columns)
-    kind = judge.kind_column(columns, dialect)
+    kind = roles.kind_column(columns, dialect)
     signals = [each for each in columns if each.is_signal]
     if not kind:
-        signals = _choose_signals(columns, from_mindwave, source)
-    time = judge.time_column(columns, dialect)
+        signals = _choose_signals(columns, from_mindwave, request)
+    time = roles.time_column(columns, dialect)
     index = None if time else next((each for each in columns if each.role is Role.INDEX), None)
     notes = [each for each in columns if each.role in (Role.MARKER, Role.LABEL, Role.CONTACT)]
     notes += [each for each in columns if names.plain(each.name) in ("eventdate", "eventduration")]
-    summaries = [each for each in columns if judge.is_periodic(each)][:3] if from_mindwave else []
+    summaries = [each for each in columns if roles.is_periodic(each)][:3] if from_mindwave else []
     levels = [each for each in columns if names.esense_level(each.name)]
     row_characters = sum(len(cell) + 1 for row in dialect.rows for cell in row) / len(dialect.rows)
     grid = load_grid(
         stream,
         dialect,
-        source,
+        request,
         numbers=[each.at for each in signals],
         changes=[each.at for each in (*notes, *summaries, *levels, kind) if each],
         sampled=[each.at for each in (time, index) if each],
-        stride=1 + int(source.path.stat().st_size / row_characters / _MOST_STAMPS),
+        stride=1 + int(request.path.stat().st_size / row_characters / _MOST_STAMPS),
     )
-    draft = Draft([], judge.stated_rate(columns, dialect), from_mindwave=from_mindwave)
+    draft = Draft([], roles.stated_rate(columns, dialect), from_mindwave=from_mindwave)
     kept: NDArray[np.intp] | None
     if kind:
-        kept = _unstack(draft, grid, kind, signals[0], source)
+        kept = _unstack(draft, grid, kind, signals[0], request)
     else:
-        draft.channels = _channels(grid, signals, source)
+        draft.channels = _channels(grid, signals, request)
         kept = _rows_with_samples(draft, grid, summaries)
     positions = _Positions(kept, draft.channels[0].signal.size)
     if time:
@@ -62,7 +62,7 @@ def read_by_sample(
         samples, texts = positions.of_samples(cells)
         draft.stamps = parse_stamps(samples, texts, time.name)
     elif index and kept is None:
-        draft.gaps = _index_gaps(grid.sampled[index.at], source)
+        draft.gaps = _index_gaps(grid.sampled[index.at], request)
     if summaries:
         rows = [row for each in summaries for row, _ in _filled(grid.changes[each.at])]
         draft.samples_per_summary = samples_per_summary(positions.of(sorted(set(rows) - {0})))
@@ -70,7 +70,7 @@ def read_by_sample(
         logged = dict(_filled(grid.changes[column.at]))
         values = zip(positions.of(list(logged)), map(to_number, logged.values()), strict=True)
         draft.levels[names.esense_level(column.name)] = list(values)
-    _add_notes(draft, grid, notes, positions, source)
+    _add_notes(draft, grid, notes, positions, request)
     return draft
 
 
@@ -98,17 +98,19 @@ def _filled(cells: Cells) -> Iterator[tuple[int, str]]:
     return ((row, text) for row, text in pairs if not is_missing(text))
 
 
-def _choose_signals(columns: list[Column], from_mindwave: bool, source: Source) -> list[Column]:
+def _choose_signals(
+    columns: list[Column], from_mindwave: bool, request: ReadRequest
+) -> list[Column]:
     signals = [column for column in columns if column.is_signal]
     raw = [column for column in signals if column.role is Role.RAW]
-    if source.channel is not None:
-        return [columns[at] for at in wanted_channels([each.name for each in columns], source)]
+    if request.channel is not None:
+        return [columns[at] for at in wanted_channels([each.name for each in columns], request)]
     if raw and (from_mindwave or len(raw) == len(signals)):
         # Some recorders add the same signal in volts, or filtered.
         unconverted = [column for column in raw if not names.split_units(column.name)[1]]
         chosen = (unconverted or raw)[0]
         if len(unconverted) > 1:
-            source.notify(
+            request.notify(
                 f"several columns are named as the raw signal; taking column {chosen.at + 1}, "
                 f"{chosen.name}. --channel picks another."
             )
@@ -117,19 +119,19 @@ def _choose_signals(columns: list[Column], from_mindwave: bool, source: Source) 
         return signals
     found = names.listed([column.name for column in columns])
     if any(column.role in (Role.SUMMARY, Role.CONTACT) for column in columns):
-        raise source.no_raw_signal(f"the headset's once-a-second summaries ({found})")
-    raise source.error(f"none of its columns ({found}) is a signal. Name one with --channel.")
+        raise request.no_raw_signal(f"the headset's once-a-second summaries ({found})")
+    raise request.error(f"none of its columns ({found}) is a signal. Name one with --channel.")
 
 
-def _channels(grid: Grid, signals: list[Column], source: Source) -> list[Channel]:
+def _channels(grid: Grid, signals: list[Column], request: ReadRequest) -> list[Channel]:
     lively = [
         each
         for each in signals
         if each.named
-        or not (judge.is_counter(grid.numbers[each.at]) or judge.is_held(grid.numbers[each.at]))
+        or not (roles.is_counter(grid.numbers[each.at]) or roles.is_held(grid.numbers[each.at]))
     ]
     if lively and len(lively) < len(signals):
-        source.notify(
+        request.notify(
             f"it has no header; taking {names.listed([each.name for each in lively])} as the "
             "signal, since the others only count or seldom change. --channel picks another."
         )
@@ -157,62 +159,64 @@ def _rows_with_samples(
 
 
 def _unstack(
-    draft: Draft, grid: Grid, kind: Column, value: Column, source: Source
+    draft: Draft, grid: Grid, kind: Column, value: Column, request: ReadRequest
 ) -> NDArray[np.intp]:
     """Sort long format's values into channels, and give the rows of the first."""
     cells, values = grid.changes[kind.at], grid.numbers[value.at]
     spellings: dict[str, str] = {}
-    texts = repair(cells.texts, source)
+    texts = repair(cells.texts, request)
     if "raw" in (decoded := {text: names.kind_name(text) for text in set(texts)}).values():
         texts = [decoded[text] for text in texts]
     texts = [spellings.setdefault(names.plain(text), trim(text)) for text in texts]
     kinds = list(spellings.values())
     if len(kinds) > 1024:
-        raise source.error(f"column {kind.name} names over 1,024 channels. Remove or rename it.")
+        raise request.error(f"column {kind.name} names over 1,024 channels. Remove or rename it.")
     number = {name: at for at, name in enumerate(kinds)}
     lengths = np.diff(np.minimum([*cells.rows, grid.length], grid.length))
     codes = np.repeat(np.array([number[text] for text in texts], np.int16), lengths)
     rows = {name: np.flatnonzero(codes == at) for at, name in enumerate(kinds)}
-    roles = {name: names.role_of(name) for name in kinds}
+    role_of = {name: names.role_of(name) for name in kinds}
     draft.from_mindwave |= any(map(names.is_thinkgear_word, kinds))
-    if source.channel not in (None, value.name):
-        chosen = [kinds[at] for at in wanted_channels(kinds, source)]
+    if request.channel not in (None, value.name):
+        chosen = [kinds[at] for at in wanted_channels(kinds, request)]
     else:
         chosen = [name for name in kinds if names.is_signal_kind(name)][:1]
-        chosen = chosen or [name for name in kinds if roles[name] is Role.OTHER]
+        chosen = chosen or [name for name in kinds if role_of[name] is Role.OTHER]
     if not chosen:
-        raise source.no_raw_signal(f"the headset's once-a-second summaries ({names.listed(kinds)})")
+        raise request.no_raw_signal(
+            f"the headset's once-a-second summaries ({names.listed(kinds)})"
+        )
     in_blocks = len(chosen) > 1 and len(texts) < grid.length / 100
     if in_blocks and names.plain(kind.name) not in ("channel", "electrode", "variable", "sensor"):
-        raise source.error(
+        raise request.error(
             f"column {kind.name} ({names.listed(chosen)}) could name channels or conditions. "
             "Rename it to channel or to label."
         )
     sizes = [rows[name].size for name in chosen]
     if max(sizes) - min(sizes) > 1:
-        raise source.error(
+        raise request.error(
             f"its channels ({names.listed(chosen)}) differ in length. Pick one with --channel."
         )
     units = names.split_units(value.name)[1]
     draft.channels = [Channel(name, values[rows[name][: min(sizes)]], units) for name in chosen]
     kept = rows[chosen[0]][: min(sizes)]
     unknown = [
-        name or "(none)" for name in kinds if roles[name] is Role.OTHER and name not in chosen
+        name or "(none)" for name in kinds if role_of[name] is Role.OTHER and name not in chosen
     ]
-    if unknown and source.channel is None:
-        source.notify(f"left out the rows whose {kind.name} is {names.listed(unknown)}.")
+    if unknown and request.channel is None:
+        request.notify(f"left out the rows whose {kind.name} is {names.listed(unknown)}.")
     for name in kinds:
         samples = np.searchsorted(kept, rows[name])
         if level := names.esense_level(name):
             draft.levels[level] = list(zip(samples, values[rows[name]].tolist(), strict=True))
-        if roles[name] is Role.CONTACT:
+        if role_of[name] is Role.CONTACT:
             draft.contact = contact_reports(zip(samples, values[rows[name]].tolist(), strict=True))
         elif names.plain(name) == "attention":
             draft.samples_per_summary = samples_per_summary(samples)
     return kept
 
 
-def _index_gaps(cells: Cells, source: Source) -> list[Gap]:
+def _index_gaps(cells: Cells, request: ReadRequest) -> list[Gap]:
     """Where a running sample number skips. One that wraps around may count other packets too."""
     numbers = np.array([to_number(text) for text in cells.texts], float).clip(-1e15, 1e15)
     skipped = np.diff(numbers) - np.diff(cells.rows)
@@ -223,17 +227,17 @@ def _index_gaps(cells: Cells, source: Source) -> list[Gap]:
         for at in np.flatnonzero(skipped)
     ]
     if gaps:
-        source.notify(f"its sample numbers skip in {len(gaps):,} place(s). No window spans them.")
+        request.notify(f"its sample numbers skip in {len(gaps):,} place(s). No window spans them.")
     return gaps
 
 
 def _add_notes(
-    draft: Draft, grid: Grid, notes: list[Column], positions: _Positions, source: Source
+    draft: Draft, grid: Grid, notes: list[Column], positions: _Positions, request: ReadRequest
 ) -> None:
     by_name = {names.plain(each.name): grid.changes[each.at] for each in notes}
     is_openvibe = {"eventid", "eventdate", "eventduration"} <= by_name.keys()
     if is_openvibe:
-        draft.events += _openvibe_events(by_name, grid, source)
+        draft.events += _openvibe_events(by_name, grid, request)
     for column in notes:
         cells = grid.changes[column.at]
         starts = positions.of([*cells.rows, grid.length]).tolist()
@@ -243,16 +247,16 @@ def _add_notes(
             is_openvibe and "event" in names.plain(column.name)
         ):
             if len(cells.texts) > _MOST_MARKS:
-                source.notify(
+                request.notify(
                     f"column {column.name} changes too often to hold events; ignoring it."
                 )
                 continue
             draft.marks += [
                 Mark(start, stop - start if stop - start > 1 else 0, _label(text))
                 for (start, stop), row, text in zip(
-                    pairwise(starts), cells.rows, repair(cells.texts, source), strict=True
+                    pairwise(starts), cells.rows, repair(cells.texts, request), strict=True
                 )
-                if not judge.is_idle_marker(text, column.role)
+                if not roles.is_idle_marker(text, column.role)
                 and start < positions.length
                 and not (row in grid.damaged and stop - start <= 1)
             ]
@@ -264,7 +268,9 @@ def _label(cell: str) -> str:
     return str(int(number)) if number is not None and number.is_integer() else trim(cell)
 
 
-def _openvibe_events(by_name: dict[str, Cells], grid: Grid, source: Source) -> Iterator[Event]:
+def _openvibe_events(
+    by_name: dict[str, Cells], grid: Grid, request: ReadRequest
+) -> Iterator[Event]:
     """A row lists its events' codes, dates and durations, each joined by colons."""
     clock = next(iter(grid.sampled.values()), Cells([0], ["0"]))
     start_s = to_number(clock.texts[0]) or 0.0
@@ -282,6 +288,6 @@ def _openvibe_events(by_name: dict[str, Cells], grid: Grid, source: Source) -> I
             not len(codes) == len(onsets) == len(durations)
             or not (np.abs(times - start_s) < 1e12).all()
         ):
-            raise source.error(f"the event dated {quoted(dates)} is incomplete. Correct its row.")
+            raise request.error(f"the event dated {quoted(dates)} is incomplete. Correct its row.")
         for code, onset_s, duration_s in zip(codes, times, times[len(codes) :], strict=False):
             yield Event(float(onset_s - start_s), float(duration_s), code)

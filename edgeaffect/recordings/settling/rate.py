@@ -1,51 +1,51 @@
 """Settling the sampling rate from the file, its timestamps and --rate, or refusing to guess."""
 
 import re
-from dataclasses import dataclass
 
 from edgeaffect.recording import Gap
-from edgeaffect.recordings.clock import Clock, Stamps, measure, runs_backwards
-from edgeaffect.recordings.source import HOW_TO_RECORD, MINDWAVE_RATE_HZ, Source
+from edgeaffect.recordings.clock import Clock, measure, runs_backwards
+from edgeaffect.recordings.draft import Draft
+from edgeaffect.recordings.request import HOW_TO_RECORD, MINDWAVE_RATE_HZ, ReadRequest
 
 _USUAL_RATES_HZ = (
     *(20, 25, 32, 50, 64, 100, 125, 128, 160, 200, 220, 250, 256, 300, 400, 500, 512),
     *(600, 1000, 1024, 1200, 2000, 2048, 2400, 4000, 4096, 4800, 5000, 8000, 8192, 10000, 16000),
 )
 _PLAUSIBLE_HZ = (16, 20000)
-_MINDWAVE_CLOCK_HZ = 514.0
+_MINDWAVE_CLOCK_HZ = 514.0  # Its crystal runs this fast against a computer's clock.
 _AGREEMENT = 0.02
 
 
-@dataclass(frozen=True)
-class RateEvidence:
-    stated_hz: float | None
-    stamps: Stamps | None
-    from_mindwave: bool
-    looks_like_mindwave: bool
-    """Judging by the values alone."""
-    samples_per_summary: float | None
+def settle_rate(
+    draft: Draft, like_mindwave: bool, request: ReadRequest
+) -> tuple[float, tuple[Gap, ...]]:
+    """The nominal rate in Hz, and the gaps that the timestamps show.
 
-
-def settle_rate(evidence: RateEvidence, source: Source) -> tuple[float, tuple[Gap, ...]]:
-    """The nominal rate, and the gaps that the timestamps show."""
-    stated_hz = evidence.stated_hz
+    `like_mindwave` is a judgement by the values alone. Raises `RecordingError` if the file,
+    its timestamps and --rate disagree, or if none of them gives a rate.
+    """
+    stated_hz = draft.rate_hz
     if stated_hz is not None and not 0 < stated_hz < 1e9:
-        raise source.error(f"it states a rate of {stated_hz:g} Hz, which cannot be. Correct it.")
-    if stated_hz and source.rate_hz and abs(source.rate_hz / stated_hz - 1) > 0.01:
-        raise source.error(
-            f"the file gives its rate as {stated_hz:g} Hz, not {source.rate_hz:g}. Leave out "
+        raise request.error(f"it states a rate of {stated_hz:g} Hz, which cannot be. Correct it.")
+    if stated_hz and request.rate_hz and abs(request.rate_hz / stated_hz - 1) > 0.01:
+        raise request.error(
+            f"the file gives its rate as {stated_hz:g} Hz, not {request.rate_hz:g}. Leave out "
             "--rate: a model resamples by itself, and so does `convert --resample`."
         )
-    claimed_hz = source.rate_hz or stated_hz
-    clock = _read_clock(evidence, claimed_hz, source)
+    claimed_hz = request.rate_hz or stated_hz
+    clock = _read_clock(draft, like_mindwave, claimed_hz, request)
     if clock is None:
-        return _without_clock(evidence, claimed_hz, source), ()
-    rate_hz = _check(claimed_hz, clock, source) if claimed_hz else _infer(clock, evidence, source)
+        return _without_clock(draft, like_mindwave, claimed_hz, request), ()
+    rate_hz = (
+        _check(claimed_hz, clock, request)
+        if claimed_hz
+        else _infer(clock, draft, like_mindwave, request)
+    )
     if clock.gaps and clock.overall_hz < 0.75 * rate_hz and _in_shreds(clock):
-        raise source.error(_polled(clock.overall_hz, "its timestamps show"))
+        raise request.error(_polled(clock.overall_hz, "its timestamps show"))
     if not _agrees(clock, rate_hz):
         return float(rate_hz), ()  # The user asked for an uneven signal to be read as even.
-    _report_gaps(clock, rate_hz, source)
+    _report_gaps(clock, rate_hz, request)
     return float(rate_hz), clock.gaps
 
 
@@ -58,13 +58,15 @@ def _agrees(clock: Clock, rate_hz: float, within: float = _AGREEMENT) -> bool:
     return abs(clock.rate_hz / rate_hz - 1) <= within + min(clock.doubt, 0.2)
 
 
-def _read_clock(evidence: RateEvidence, claimed_hz: float | None, source: Source) -> Clock | None:
+def _read_clock(
+    draft: Draft, like_mindwave: bool, claimed_hz: float | None, request: ReadRequest
+) -> Clock | None:
     """The timestamps in whichever of their possible units makes sense."""
-    stamps = evidence.stamps
+    stamps = draft.stamps
     if stamps is None:
         return None
     if runs_backwards(stamps):
-        raise source.error("its timestamps are out of order. Sort the rows by time, oldest first.")
+        raise request.error("its timestamps are out of order. Sort the rows by time, oldest first.")
     first: Clock | None = None
     for seconds_per_unit in stamps.seconds_per_unit:
         clock = measure(stamps, seconds_per_unit)
@@ -81,15 +83,15 @@ def _read_clock(evidence: RateEvidence, claimed_hz: float | None, source: Source
     if first is None:
         return None
     if first.rate_hz > _PLAUSIBLE_HZ[1]:
-        source.notify("its timestamps are too close together to be sampling times; ignoring them.")
+        request.notify("its timestamps are too close together to be sampling times; ignoring them.")
         return None
     if len(stamps.seconds_per_unit) > 1 and first.rate_hz < _PLAUSIBLE_HZ[0]:
         # 0, 1, 2 may number the samples; 0, 4, 8 may be milliseconds.
-        if first.rate_hz == 1 and not first.doubt and (claimed_hz or evidence.looks_like_mindwave):
+        if first.rate_hz == 1 and not first.doubt and (claimed_hz or like_mindwave):
             return None
         if not claimed_hz and not 0.5 < first.rate_hz < 2:
             unit, scale = ("milli", 1e3) if first.rate_hz > 0.01 else ("micro", 1e6)
-            raise source.error(
+            raise request.error(
                 f"its time column gives {first.rate_hz:.3g} Hz if in seconds, and "
                 f"{first.rate_hz * scale:.0f} Hz if in {unit}seconds. "
                 "Pass --rate with the true one."
@@ -97,26 +99,28 @@ def _read_clock(evidence: RateEvidence, claimed_hz: float | None, source: Source
     return first
 
 
-def _without_clock(evidence: RateEvidence, claimed_hz: float | None, source: Source) -> float:
-    spacing = evidence.samples_per_summary
+def _without_clock(
+    draft: Draft, like_mindwave: bool, claimed_hz: float | None, request: ReadRequest
+) -> float:
+    spacing = draft.samples_per_summary
     if spacing is not None and not 0.9 <= spacing / (claimed_hz or MINDWAVE_RATE_HZ) <= 1.1:
         # Summaries can repeat, so a long spacing says little about any but a far-off rate.
         if spacing < (claimed_hz or MINDWAVE_RATE_HZ):
-            raise source.error(_polled(spacing, "the headset's once-a-second summaries show"))
-        source.notify(f"its summaries change only every {spacing:.0f} samples; check the rate.")
+            raise request.error(_polled(spacing, "the headset's once-a-second summaries show"))
+        request.notify(f"its summaries change only every {spacing:.0f} samples; check the rate.")
     if claimed_hz:
         return float(claimed_hz)
-    if evidence.from_mindwave and spacing is not None:
+    if draft.from_mindwave and spacing is not None:
         return MINDWAVE_RATE_HZ
-    if evidence.from_mindwave or evidence.looks_like_mindwave:
-        source.notify(
+    if draft.from_mindwave or like_mindwave:
+        request.notify(
             "it gives no sampling rate; reading it as a MindWave's raw signal at 512 Hz. "
             "Pass --rate if it is not."
         )
         return MINDWAVE_RATE_HZ
-    in_name = re.search(r"(?i)(\d+) ?hz", source.path.name)
+    in_name = re.search(r"(?i)(\d+) ?hz", request.path.name)
     hint = f"its name suggests --rate {in_name[1]}" if in_name else "a MindWave's is --rate 512"
-    raise source.error(f"it gives no sampling rate. Pass --rate in Hz; {hint}.")
+    raise request.error(f"it gives no sampling rate. Pass --rate in Hz; {hint}.")
 
 
 def _polled(rate_hz: float, witness: str) -> str:
@@ -133,13 +137,13 @@ def _polled(rate_hz: float, witness: str) -> str:
     )
 
 
-def _check(claimed_hz: float, clock: Clock, source: Source) -> float:
+def _check(claimed_hz: float, clock: Clock, request: ReadRequest) -> float:
     if _agrees(clock, claimed_hz) or abs(clock.overall_hz / claimed_hz - 1) <= _AGREEMENT:
         return claimed_hz
     if claimed_hz == MINDWAVE_RATE_HZ and clock.rate_hz < 0.9 * claimed_hz and not _usual(clock):
-        raise source.error(_polled(clock.overall_hz, "its timestamps show"))
-    claim = "--rate says" if source.rate_hz else "its header says"
-    raise source.error(
+        raise request.error(_polled(clock.overall_hz, "its timestamps show"))
+    claim = "--rate says" if request.rate_hz else "its header says"
+    raise request.error(
         f"{claim} {claimed_hz:g} Hz, but its timestamps show {clock.rate_hz:.4g} Hz. "
         "Correct the rate, or remove the timestamps if they are wrong."
     )
@@ -150,20 +154,20 @@ def _usual(clock: Clock) -> float | None:
     return nearest if clock.doubt < _AGREEMENT and _agrees(clock, nearest, 0.005) else None
 
 
-def _infer(clock: Clock, evidence: RateEvidence, source: Source) -> float:
-    mindwave = evidence.from_mindwave or evidence.looks_like_mindwave
+def _infer(clock: Clock, draft: Draft, like_mindwave: bool, request: ReadRequest) -> float:
+    mindwave = draft.from_mindwave or like_mindwave
     usual_hz = _usual(clock)
     near_mindwave = _agrees(clock, _MINDWAVE_CLOCK_HZ, 0.012) and (
         mindwave or clock.doubt < _AGREEMENT
     )
-    if near_mindwave and (evidence.from_mindwave or usual_hz != 500):
+    if near_mindwave and (draft.from_mindwave or usual_hz != 500):
         return MINDWAVE_RATE_HZ
     if clock.rate_hz < _PLAUSIBLE_HZ[0]:
-        raise source.error(_polled(clock.overall_hz, "its timestamps show"))
-    if evidence.from_mindwave or (mindwave and not usual_hz):
+        raise request.error(_polled(clock.overall_hz, "its timestamps show"))
+    if draft.from_mindwave or (mindwave and not usual_hz):
         if clock.rate_hz < MINDWAVE_RATE_HZ:
-            raise source.error(_polled(clock.overall_hz, "its timestamps show"))
-        raise source.error(
+            raise request.error(_polled(clock.overall_hz, "its timestamps show"))
+        raise request.error(
             f"its timestamps show {clock.rate_hz:.0f} Hz, where a MindWave sends 512 samples a "
             "second: values repeat, as when a program polls the headset. Record with "
             f"`edgeaffect record`, or pass --rate {clock.rate_hz:.0f} if that is the sensor's rate."
@@ -171,22 +175,22 @@ def _infer(clock: Clock, evidence: RateEvidence, source: Source) -> float:
     if usual_hz:
         return usual_hz
     if clock.doubt >= _AGREEMENT:
-        raise source.error(
+        raise request.error(
             f"its timestamps are too few or too uneven to give the rate (very roughly "
             f"{clock.rate_hz:.0f} Hz). Pass --rate."
         )
     rate_hz = float(f"{clock.rate_hz:.5g}")
-    source.notify(f"its timestamps give an unusual rate, {rate_hz:g} Hz. --rate overrides it.")
+    request.notify(f"its timestamps give an unusual rate, {rate_hz:g} Hz. --rate overrides it.")
     return rate_hz
 
 
-def _report_gaps(clock: Clock, rate_hz: float, source: Source) -> None:
+def _report_gaps(clock: Clock, rate_hz: float, request: ReadRequest) -> None:
     if not clock.gaps:
         return
     missing = sum(gap.missing or 0 for gap in clock.gaps)
     kept = clock.overall_hz / clock.rate_hz
     most = f" Most samples are missing: {clock.overall_hz:.0f} Hz overall." if kept < 0.5 else ""
-    source.notify(
+    request.notify(
         f"its timestamps jump in {len(clock.gaps):,} place(s), first at "
         f"{clock.gaps[0].start / rate_hz:.1f} s; about {missing:,} samples are missing. "
         f"No window spans these gaps.{most}"

@@ -10,10 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edgeaffect.recordings import names
+from edgeaffect.recordings.columns import roles
+from edgeaffect.recordings.columns.roles import Column
+from edgeaffect.recordings.columns.stamps import parse_stamps
 from edgeaffect.recordings.draft import Channel, Draft, Mark, wanted_channels
 from edgeaffect.recordings.names import Role
-from edgeaffect.recordings.source import Source, quoted
-from edgeaffect.recordings.text import columns as judge
+from edgeaffect.recordings.reports import changes_in, contact_reports, samples_per_summary
+from edgeaffect.recordings.request import ReadRequest, quoted
 from edgeaffect.recordings.text.cells import (
     are_whole,
     as_thousands,
@@ -22,12 +25,9 @@ from edgeaffect.recordings.text.cells import (
     to_number,
     trim,
 )
-from edgeaffect.recordings.text.columns import Column
 from edgeaffect.recordings.text.dialect import Dialect
 from edgeaffect.recordings.text.encoding import repair
 from edgeaffect.recordings.text.lines import is_comment, is_totals, numbered_lines, split
-from edgeaffect.recordings.text.stamps import parse_stamps
-from edgeaffect.recordings.text.summaries import changes_in, contact_reports, samples_per_summary
 
 WIDE = 100
 """Rows with this many cells may be stretches of one signal."""
@@ -49,15 +49,19 @@ def _first_filled(dialect: Dialect, column: Column) -> list[str]:
 
 
 def read_lists(
-    stream: TextIO, dialect: Dialect, columns: list[Column], lists: list[Column], source: Source
+    stream: TextIO,
+    dialect: Dialect,
+    columns: list[Column],
+    lists: list[Column],
+    request: ReadRequest,
 ) -> Draft:
     raw = [column for column in lists if column.role is Role.RAW]
-    if source.channel is None and len(raw or lists) > 1:
+    if request.channel is None and len(raw or lists) > 1:
         found = names.listed([column.name for column in lists])
-        raise source.error(f"several columns hold lists ({found}). Pick one with --channel.")
+        raise request.error(f"several columns hold lists ({found}). Pick one with --channel.")
     every_name = [column.name for column in columns]
     chosen = (
-        columns[wanted_channels(every_name, source)[0]] if source.channel else (raw or lists)[0]
+        columns[wanted_channels(every_name, request)[0]] if request.channel else (raw or lists)[0]
     )
 
     def samples_of(row: list[str]) -> list[str]:
@@ -67,13 +71,13 @@ def read_lists(
         items = to_list(cell)
         return [cell] if items is None else items
 
-    draft, lengths = _read_rows(stream, dialect, columns, samples_of, chosen.name, source)
-    if max(lengths, default=0) <= 8 and not raw and source.channel is None:
-        raise source.no_raw_signal("short lists, such as the headset's eight band powers")
+    draft, lengths = _read_rows(stream, dialect, columns, samples_of, chosen.name, request)
+    if max(lengths, default=0) <= 8 and not raw and request.channel is None:
+        raise request.no_raw_signal("short lists, such as the headset's eight band powers")
     # A recorder may log a buffer that slides, and so every sample many times.
     signal, length = draft.channels[0].signal, lengths[0] if lengths else 0
     if len(lengths) > 1 and _overlap(signal[:length], signal[length : length + lengths[1]]):
-        raise source.error("its lists overlap, so samples repeat. Save each sample once.")
+        raise request.error("its lists overlap, so samples repeat. Save each sample once.")
     return draft
 
 
@@ -87,16 +91,16 @@ def _overlap(first: NDArray[np.float64], second: NDArray[np.float64]) -> bool:
 
 
 def read_wide(
-    stream: TextIO, dialect: Dialect, header: Sequence[str], source: Source
+    stream: TextIO, dialect: Dialect, header: Sequence[str], request: ReadRequest
 ) -> Draft | None:
     """None if the columns are channels after all."""
     if sum(bool(re.fullmatch(r"\d+[.,]\d+", name)) for name in header) > WIDE / 2:
-        raise source.no_raw_signal("a table of spectra")
+        raise request.no_raw_signal("a table of spectra")
     span = _sample_span(dialect, header)
     if span is None or not _runs_along_rows(dialect, span):
         return None
     outside = [*range(span.start), *range(span.stop or 0, len(header) if span.stop else 0)]
-    columns = [judge.describe_column(dialect, header, at) for at in outside]
+    columns = [roles.describe_column(dialect, header, at) for at in outside]
 
     def samples_of(row: list[str]) -> list[str]:
         cells = row[span]
@@ -104,7 +108,7 @@ def read_wide(
             cells.pop()
         return cells
 
-    draft, lengths = _read_rows(stream, dialect, columns, samples_of, "raw", source)
+    draft, lengths = _read_rows(stream, dialect, columns, samples_of, "raw", request)
     signal, usual = (
         draft.channels[0].signal,
         Counter(lengths).most_common(1)[0][0] if lengths else 0,
@@ -113,15 +117,15 @@ def read_wide(
     if len(lengths) > 1 and len(set(lengths)) == 1 and usual > 4096 and draft.stamps is None:
         rows = signal.reshape(len(lengths), usual)
         labels = [f"row{at + 1}" for at in range(len(rows))]
-        return Draft([Channel(labels[at], rows[at]) for at in wanted_channels(labels, source)])
-    rate_hz = source.rate_hz or 512
+        return Draft([Channel(labels[at], rows[at]) for at in wanted_channels(labels, request)])
+    rate_hz = request.rate_hz or 512
     if even and len(lengths) > 2 and 0 < abs(usual - rate_hz) < rate_hz / 50:
-        raise source.error(
+        raise request.error(
             f"each row holds {usual} numbers, where a second has {rate_hz:g} samples. Add a header "
             f"that names any other columns, or pass --rate {usual} if all are samples."
         )
     if len(lengths) > 1 and draft.stamps is None and abs(usual / rate_hz - 1) > 0.02:
-        raise source.error(
+        raise request.error(
             f"each row holds about {usual} samples. If a row is one second, pass --rate {usual}; "
             "otherwise save it with a row for each sample."
         )
@@ -136,7 +140,7 @@ def _sample_span(dialect: Dialect, header: Sequence[str]) -> slice | None:
         start = stems.index(stem)
         together = count >= WIDE and stems[start : start + count] == [stem] * count
         return slice(start, start + count) if together else None
-    leading = [judge.describe_column(dialect, header, at) for at in range(max(4, len(header)))]
+    leading = [roles.describe_column(dialect, header, at) for at in range(max(4, len(header)))]
     others = [each.at for each in leading if not each.is_signal]
     return slice(max(others, default=-1) + 1, None)
 
@@ -162,28 +166,28 @@ def _read_rows(
     columns: list[Column],
     samples_of: Callable[[list[str]], list[str]],
     name: str,
-    source: Source,
+    request: ReadRequest,
 ) -> tuple[Draft, list[int]]:
     """The samples of all rows in order, and how many each row held."""
-    time = judge.time_column(columns, dialect)
+    time = roles.time_column(columns, dialect)
     noted = (Role.CONTACT, Role.LABEL, Role.MARKER)
-    summary = next(filter(judge.is_periodic, columns), None)
+    summary = next(filter(roles.is_periodic, columns), None)
     notes = [each for each in columns if each.role in noted or each in (time, summary)]
     notes += [each for each in columns if names.esense_level(each.name) and each is not summary]
     texts: dict[Column, list[str]] = {column: [] for column in notes}
     parts: list[NDArray[np.float64]] = []
     total = 0
     stream.seek(0)
-    for number, line in numbered_lines(stream, source):
+    for number, line in numbered_lines(stream, request):
         if number < dialect.first_line or is_comment(line):
             continue
         if is_totals(line):
-            source.notify(f"left out line {number}, a row of totals.")
+            request.notify(f"left out line {number}, a row of totals.")
         elif line.count("[") > line.count("]"):
-            source.notify(f"left out line {number}, whose list is cut short.")
+            request.notify(f"left out line {number}, whose list is cut short.")
         elif cells := samples_of(row := split(line, dialect.delimiter)):
-            parts.append(_to_samples(cells, number, source))
-            source.check_samples(total := total + len(cells))
+            parts.append(_to_samples(cells, number, request))
+            request.check_samples(total := total + len(cells))
             for column in notes:
                 texts[column].append(row[column.at] if column.at < len(row) else "")
     lengths = [part.size for part in parts]
@@ -205,13 +209,13 @@ def _read_rows(
                 draft.samples_per_summary = samples_per_summary(ends[changes_in(cells)])
         # A marker that is never idle only says what kind of row this is.
         elif column.role is Role.LABEL or (
-            column.role is Role.MARKER and any(judge.is_idle_marker(t, column.role) for t in cells)
+            column.role is Role.MARKER and any(roles.is_idle_marker(t, column.role) for t in cells)
         ):
-            draft.marks += _label_marks(repair(cells, source), ends.tolist(), column.role)
+            draft.marks += _label_marks(repair(cells, request), ends.tolist(), column.role)
     return draft, lengths
 
 
-def _to_samples(cells: list[str], line: int, source: Source) -> NDArray[np.float64]:
+def _to_samples(cells: list[str], line: int, request: ReadRequest) -> NDArray[np.float64]:
     with suppress(ValueError, OverflowError):
         return np.array(cells, np.int64).astype(np.float64)
     whole = are_whole(cells)
@@ -224,7 +228,7 @@ def _to_samples(cells: list[str], line: int, source: Source) -> NDArray[np.float
         if bad == "..."
         else "Correct it."
     )
-    raise source.error(f"{quoted(bad)} is not a number. {advice}", line)
+    raise request.error(f"{quoted(bad)} is not a number. {advice}", line)
 
 
 def _label_marks(cells: list[str], ends: list[int], role: Role) -> list[Mark]:
@@ -232,6 +236,6 @@ def _label_marks(cells: list[str], ends: list[int], role: Role) -> list[Mark]:
     for label, start, stop in zip(map(trim, cells), [0, *ends], ends, strict=False):
         if marks and marks[-1].label == label and marks[-1].sample + marks[-1].length == start:
             start = int(marks.pop().sample)
-        if not judge.is_idle_marker(label, role):
+        if not roles.is_idle_marker(label, role):
             marks.append(Mark(start, stop - start, label))
     return marks

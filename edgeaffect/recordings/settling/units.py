@@ -1,0 +1,65 @@
+"""Settling units. The electrodes of one file share an amplifier, and so share their units."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edgeaffect.recordings import names
+from edgeaffect.recordings.draft import Draft
+from edgeaffect.recordings.request import MINDWAVE_RATE_HZ, ReadRequest, notify
+from edgeaffect.recordings.settling.values import counts_in, known_values
+from edgeaffect.units import MICROVOLTS_PER_COUNT
+
+# From one sample to the next, EEG moves by between about 0.5 and 100 microvolts.
+_LARGEST_STEP_V = 2e-4
+
+
+def settle_units(draft: Draft, rate_hz: float, request: ReadRequest) -> tuple[str, ...]:
+    """Each channel's units: the file's, else the flag's, else what the values show, else "".
+
+    Raises `RecordingError` if the flag contradicts the file.
+    """
+    channels = draft.channels
+    if request.units and not {each.units for each in channels} & {"", request.units}:
+        raise request.error(
+            f"the file gives its units as {channels[0].units}, not {request.units}. "
+            "Leave out --units."
+        )
+    units = [each.units or request.units or "" for each in channels]
+    is_eeg = [len(channels) == 1 or names.kind_of(each.name) == "eeg" for each in channels]
+    signals = [each.signal for at, each in enumerate(channels) if is_eeg[at] and not units[at]]
+    if not signals:
+        return tuple(units)
+    # A MindWave has one electrode.
+    is_mindwave = draft.from_mindwave or (rate_hz == MINDWAVE_RATE_HZ and len(signals) == 1)
+    shared = "counts" if is_mindwave and counts_in(channels, request) is not None else ""
+    shared = shared or _converted_counts_units(signals[0])
+    shared = shared or ("V" if len(channels) > 1 and are_volts(signals) else "")
+    return tuple(own or shared * eeg for own, eeg in zip(units, is_eeg, strict=True))
+
+
+def _converted_counts_units(signal: NDArray[Any]) -> str:
+    """Recognise counts that a recorder multiplied by the headset's nominal gain."""
+    levels = np.unique(known_values(signal[:4096]))
+    for units, microvolts in (("uV", 1.0), ("mV", 1e3), ("V", 1e6)):
+        if levels.size >= 32 and np.abs(levels).max() * microvolts < 1e4:
+            counts = levels * microvolts / MICROVOLTS_PER_COUNT
+            if np.ptp(counts) >= 31 and np.abs(counts - counts.round()).max() < 0.03:
+                return units
+    return ""
+
+
+def are_volts(signals: Sequence[NDArray[Any]]) -> bool:
+    """Whether EEG without units is so small that it must be in volts; if so, with a warning.
+
+    Steps are judged, since an amplifier's offset and drift can be of any size.
+    """
+    steps = np.abs(np.concatenate([np.diff(known_values(each[:4096])) for each in signals]))
+    if is_small := bool(steps.any() and np.median(steps[steps > 0]) <= _LARGEST_STEP_V):
+        notify(
+            "A file does not give its electrodes' units; taking them as V, from the signals' size. "
+            "--units settles it."
+        )
+    return is_small
