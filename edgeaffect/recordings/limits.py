@@ -9,3 +9,6 @@ JSON_NESTING = 32
 TABLE_BYTES = 2**26
 SPREADSHEET_BYTES = 2**30
 """Unpacked."""
+ARCHIVE_BYTES = 4 * 2**30
+"""Unpacked, over all the files that are needed."""
+ARCHIVE_FILES = 100_000

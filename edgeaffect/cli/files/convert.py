@@ -27,9 +27,19 @@ from edgeaffect.cli.files.reader_options import reader_options
     metavar="HZ",
     help="Write at another rate.",
 )
+@click.option(
+    "--annotate-esense",
+    is_flag=True,
+    help="In EDF+, keep attention and meditation too, as an annotation each second.",
+)
 @reader_options
 def command(
-    file: Path, out: Path, events: Path | None, new_rate_hz: float | None, **reading: Any
+    file: Path,
+    out: Path,
+    events: Path | None,
+    new_rate_hz: float | None,
+    annotate_esense: bool,
+    **reading: Any,
 ) -> None:
     """Convert a recording to EDF+ or CSV.
 
@@ -45,7 +55,9 @@ def command(
         merged = sorted([*recording.events, *added], key=lambda event: event.onset_s)
         recording = replace(recording, events=tuple(merged))
     recording = resample(recording, new_rate_hz or recording.rate_hz)
-    write_recording(recording, out)
+    write_recording(recording, out, annotate_esense=annotate_esense)
+    if recording.esense and out.suffix.lower() == ".edf" and not annotate_esense:
+        note("Attention and meditation are left out; --annotate-esense keeps them.")
     note(
         f"Wrote {out}{' (simulated)' * recording.simulated}: {len(recording.channels)} channel(s), "
         f"{recording.duration_s:,.1f} s at {recording.rate_hz:g} Hz, "

@@ -74,7 +74,8 @@ def test_the_writers_keep_them(tmp_path, suffix, device):
         "device": device,
     }
     path = tmp_path / f"a.{suffix}"
-    write_recording(Recording(SIGNAL[None] * 1.0, 512.0, ("Fp1",), ("counts",), **known), path)
+    written = Recording(SIGNAL[None] * 1.0, 512.0, ("Fp1",), ("counts",), **known)
+    write_recording(written, path, annotate_esense=suffix == "edf")
     recording, _ = read(path)
     assert {name: getattr(recording, name) for name in known} == known
     assert not recording.events
