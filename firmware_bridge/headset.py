@@ -1,11 +1,11 @@
-"""Readings from any source, in a `for` loop."""
+"""`Headset`: readings from any source, in a `for` loop."""
 
 import math
 import os
 import time
 import warnings
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from typing import TYPE_CHECKING, Any, Self
 
@@ -13,13 +13,8 @@ from edgeaffect.engine import Engine
 from edgeaffect.errors import EdgeAffectWarning, LinkError, SettingsError
 from edgeaffect.firmware_bridge.feeds.clock import STALE_S
 from edgeaffect.firmware_bridge.feeds.live import LiveFeed
-from edgeaffect.firmware_bridge.links.base import (
-    THINKGEAR,
-    THINKGEAR_CLIP_COUNTS,
-    LinkOptions,
-    Opener,
-    SourceInfo,
-)
+from edgeaffect.firmware_bridge.feeds.recorder import Recorder
+from edgeaffect.firmware_bridge.links.base import LinkOptions, Opener, SourceInfo
 from edgeaffect.firmware_bridge.links.sources import display_name, is_file, opener_for
 from edgeaffect.model import Model
 from edgeaffect.reading import Reading
@@ -28,26 +23,33 @@ from edgeaffect.recording import Event
 # Whatever needs the file readers is imported on use: they cost a live run 3 MB.
 if TYPE_CHECKING:
     from edgeaffect.firmware_bridge.feeds.replay import ReplayFeed
-    from edgeaffect.recordings.journal_writer import JournalWriter
 
 
 class Headset:
-    """Iterates a `Reading` a hop, and reconnects for ever; meanwhile readings say `disconnected`.
+    """Opens a source, and gives a `Reading` for each hop when you loop over it.
 
-    source: a serial port, a Bluetooth address, thinkgear://, lsl://, a pyserial URL, a file, or
-        "-" for standard input. None looks through the serial ports.
-    model: a model's path, or None for signal quality and features alone.
+    If the link fails, readings say `disconnected` while it reconnects, for as long as it takes.
+    Use it in a `with` block, or call `close`.
+
+    source: a serial port, a Bluetooth address, ble://, thinkgear://, lsl://, brainflow://, a
+        pyserial URL, "simulated", a file, or "-" for standard input. None looks through the
+        serial ports. `find_devices` lists what is in reach.
+    model: a model or its path, or None for readings without a label.
     seconds: stop after this much signal, time spent disconnected included.
     wait: keep trying if the source cannot be opened at first, rather than raise `LinkError`.
     realtime: play a file at its own pace, and take standard input as live.
     journal: record to this new file.
-    on_status: told in a sentence when the link comes up or goes down. Default: warn when down.
-    stall_s: the silence after which the link counts as down.
-    baud, dongle, enable_raw: a fixed baud rate; "any" or a headset's ID for the RF dongle;
-        switch a TGAM to raw mode.
-    rate_hz, channel, units: what a file or an LSL stream does not say itself.
+    on_status: gets a sentence when the link comes up or goes down. By default, down is a warning.
+    stall_s: the seconds of silence after which the link counts as down.
+    baud: a fixed baud rate, which is otherwise found.
+    dongle: "any", or the ID of the one headset that the RF dongle may connect to.
+    enable_raw: switch a TGAM or MindFlex to raw mode.
+    rate_hz, channel, units: what a file, a stream or a board that prints numbers does not say.
 
-    Other keywords go to `Engine`.
+    Other keywords, such as `min_confidence` and `allow_unfamiliar`, go to `Engine`.
+
+    Raises `LinkError` if the source cannot be opened, `SettingsError` for options that do not fit
+    it, and `RecordingError` or `ModelError` for a file that cannot be used.
     """
 
     def __init__(
@@ -82,8 +84,7 @@ class Headset:
         self.engine = Engine(model, **engine_options)
         self._engine_options = engine_options
         self._on_status = on_status or self._warn_if_down
-        self._journal_path = journal
-        self._journal: JournalWriter | None = None
+        self._recorder = Recorder()
         self._seconds = math.inf if seconds is None else seconds
         self._pending: deque[Reading] = deque()
         self._stepped_at = math.inf
@@ -94,15 +95,18 @@ class Headset:
         self._feed: LiveFeed | ReplayFeed
         options = LinkOptions(baud, dongle, enable_raw, rate_hz, channel, units)
         with ExitStack() as self._cleanup:
+            self._cleanup.callback(self._recorder.stop)
             if source is None or self.live:
                 self._connect(source, options, wait, stall_s)
             else:
                 self._load(source, options, realtime)
+            if journal is not None:
+                self.start_recording(journal)
             self._cleanup = self._cleanup.pop_all()
 
     @property
     def problem(self) -> str | None:
-        """Why readings say `disconnected`, and what to do about it."""
+        """Why readings say `disconnected` and what to do about it, or None while all is well."""
         return self._feed.problem.text if self._feed.problem else None
 
     @property
@@ -115,34 +119,81 @@ class Headset:
         """The source's device, own rate and channel. None until it has first been opened."""
         return self._feed.source_info
 
-    def cue(self, prompt: str | None, **details: Any) -> None:
-        """Tell a simulated wearer what a calibration now asks for; None means nothing.
+    @property
+    def traffic(self) -> Sequence[str]:
+        """What has really arrived over BLE or as text, in lines for people. Otherwise empty."""
+        return self._feed.traffic
 
-        Any thread may call this. Other sources ignore it, as people read the prompt themselves.
-        """
-        if follow := getattr(self._opener, "cue", None):
-            follow(prompt, **details)
+    @property
+    def wearer(self) -> Any:
+        """The simulated person, for SOURCE `simulated`. None for every other source."""
+        return getattr(self._opener, "wearer", None)
+
+    @property
+    def simulated(self) -> bool:
+        """Whether the signal is known to be simulated, whatever the model was trained on."""
+        return self.wearer is not None or self._recorder.simulated or self.engine.stats.simulated
 
     def sample_now(self) -> int:
-        """The index of the sample that is being measured now. Any thread may ask."""
+        """Return the index of the sample that is being measured now. Any thread may ask."""
         return self._feed.clock.sample_at(time.monotonic())
 
     def mark(
         self, label: str, duration_s: float = 0.0, *, onset_s: float | None = None, **details: Any
     ) -> float:
-        """Add an event to the journal from any thread, by default at now; return its onset."""
-        if self._journal is None:
-            raise SettingsError("Events need a file to go in: give Headset a journal.")
+        """Add an event to the journal, and return its onset. Any thread may call this.
+
+        `onset_s` is on the scale of `Reading.t`, and is now by default. `details` must be JSON
+        values. Raises `SettingsError` if nothing is being recorded.
+        """
         if onset_s is None:
             onset_s = self.sample_now() / self.engine.settings.rate_hz
-        self._journal.write_event(Event(onset_s, duration_s, label, details))
+        self._recorder.write_event(Event(onset_s, duration_s, label, details))
         return onset_s
+
+    def start_recording(self, path: str | os.PathLike[str]) -> float:
+        """Record to a new journal from now on, and return the `Reading.t` at which it begins.
+
+        Call it between readings, in the thread that takes them. Raises `RecordingError` if the
+        file exists or cannot be made; otherwise any earlier recording ends.
+        """
+        rate_hz, sample = self.engine.settings.rate_hz, self._feed.position
+        if self.simulated and self._feed.position:  # The mark in the bytes has already gone by.
+            self._recorder.write_simulated()
+        self._recorder.start(path, self.name, self.source_info, rate_hz, sample)
+        return sample / rate_hz
+
+    def stop_recording(self) -> None:
+        """Close the journal, if there is one. Readings go on."""
+        self._recorder.stop()
+
+    def restart(
+        self,
+        model: str | os.PathLike[str] | Model | None = None,
+        journal: str | os.PathLike[str] | None = None,
+    ) -> None:
+        """Start afresh with this model or none, and this journal or none, without hanging up.
+
+        `engine` is replaced, `t` counts from 0 again, and a file plays from its beginning. Call it
+        between readings, in the thread that takes them. A refused model changes nothing.
+        """
+        engine = Engine(model, **self._engine_options)
+        self.stop_recording()
+        self.engine = engine
+        if self.source_info is not None:
+            self._follow_rate(self.source_info.rate_hz)
+        self._feed.restart(self.engine)
+        self._pending.clear()
+        self._t = 0.0
+        if journal is not None:
+            self.start_recording(journal)
 
     def stop(self) -> None:
         """End the iteration within a hop. Safe from any thread, and from a signal handler."""
         self._stopped = True
 
     def close(self) -> None:
+        """Release the source and close the journal. Call it once the loop has ended."""
         self.stop()
         self._cleanup.close()
 
@@ -167,6 +218,8 @@ class Headset:
         raise StopIteration
 
     def _step(self) -> None:
+        if self.engine.model is not None and (wearer := self.wearer) is not None:
+            wearer.rehearse(self.engine.model.info.classes)
         try:
             self._pending.extend(self._feed.step())
         except EOFError:
@@ -198,6 +251,8 @@ class Headset:
         try:
             link = opener()
         except LinkError as error:
+            if isinstance(error, SettingsError):
+                raise
             if not wait:
                 raise LinkError(f"{error} To keep trying, add --wait.") from error
             failure = error
@@ -205,8 +260,11 @@ class Headset:
             self._cleanup.callback(link.close)
             self.name = link.name
             self._follow_rate(link.rate_hz)
-        self._open_journal(link.channel if link else "Fp1")
-        self._feed = LiveFeed(self.engine, opener, self._journal, self._on_status, stall_s)
+        elif options.rate_hz is not None:
+            self._follow_rate(options.rate_hz)
+        self._feed = LiveFeed(
+            self.engine, opener, self._recorder, self._on_status, stall_s, not self._source_waits
+        )
         self._cleanup.callback(self._feed.close)
         if link is not None:
             self._feed.attach(link)
@@ -221,33 +279,14 @@ class Headset:
             path, rate_hz=options.rate_hz, channel=options.channel, units=options.units
         )
         recording = to_single_channel(recording)
-        in_counts = recording.units[0] == "counts"
-        info = SourceInfo(
-            THINKGEAR if in_counts else None,
-            recording.rate_hz,
-            recording.channels[0],
-            THINKGEAR_CLIP_COUNTS if in_counts else 0.0,
-        )
         self._follow_rate(recording.rate_hz)
-        recording = to_single_channel(recording, self.engine.settings.rate_hz)
-        self._open_journal(recording.channels[0])
-        self._feed = ReplayFeed(self.engine, recording, info, self._journal, realtime)
+        self._feed = ReplayFeed(self.engine, recording, self._recorder, realtime)
 
     def _follow_rate(self, rate_hz: float) -> None:
         """Work at the source's own rate, unless a model or settings fix another."""
         is_free = self.engine.model is None and self._engine_options.get("settings") is None
         if is_free and rate_hz != self.engine.settings.rate_hz:
             self.engine = Engine(rate_hz=rate_hz, **self._engine_options)
-
-    def _open_journal(self, channel: str) -> None:
-        if self._journal_path is not None:
-            from edgeaffect.recordings.journal_writer import JournalWriter
-
-            rate_hz = self.engine.settings.rate_hz
-            self._journal = JournalWriter(
-                self._journal_path, source=self.name, rate_hz=rate_hz, channel=channel
-            )
-            self._cleanup.callback(self._journal.close)
 
     def _warn_if_down(self, status: str) -> None:
         if self.problem is not None:

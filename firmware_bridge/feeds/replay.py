@@ -5,40 +5,47 @@ from collections import deque
 
 from edgeaffect.engine import Engine
 from edgeaffect.firmware_bridge.feeds.clock import ArrivalClock
+from edgeaffect.firmware_bridge.feeds.recorder import Recorder
 from edgeaffect.firmware_bridge.links.base import SourceInfo
 from edgeaffect.reading import Reading
-from edgeaffect.recording import Recording
-from edgeaffect.recordings.journal_writer import JournalWriter
+from edgeaffect.recording import Contact, ESense, Recording
+from edgeaffect.recordings import to_single_channel
 from edgeaffect.units import counts_per
 
 
 class ReplayFeed:
+    """Plays a one-channel recording through an engine. `Headset` uses it as it does `LiveFeed`."""
+
     disconnected_s = 0.0
     problem = None
+    traffic = ()
 
     def __init__(
-        self,
-        engine: Engine,
-        recording: Recording,
-        info: SourceInfo,
-        journal: JournalWriter | None,
-        realtime: bool,
+        self, engine: Engine, recording: Recording, recorder: Recorder, realtime: bool
     ) -> None:
-        self.clock = ArrivalClock(recording.rate_hz)
-        self.source_info = info
-        self._readings = engine.replay(recording)
-        self._recording = recording
-        self._journal = journal
+        self.source_info = SourceInfo(recording.device, recording.rate_hz, recording.channels[0])
+        self._original = recording
+        self._recorder = recorder
         self._realtime = realtime
+        if recording.simulated:
+            recorder.write_simulated()
+        self.restart(engine)
+
+    def restart(self, engine: Engine) -> None:
+        """Play from the beginning, through `engine` and at its rate."""
+        recording = self._recording = to_single_channel(self._original, engine.settings.rate_hz)
+        self.clock = ArrivalClock(recording.rate_hz)
+        self.position = 0
+        """Samples played so far."""
+        self._readings = engine.replay(recording)
         self._started_at: float | None = None
-        self._copied = 0
-        self._contact = deque(recording.contact)
+        reports: list[Contact | ESense] = [*recording.contact, *recording.esense]
+        self._reports = deque(sorted(reports, key=lambda report: report.sample))
         self._gaps = deque(recording.gaps)
         self._events = deque(sorted(recording.events, key=lambda event: event.onset_s))
-        if journal and recording.simulated:
-            journal.write_simulated()
 
     def step(self) -> list[Reading]:
+        """The next reading. Raises `EOFError` after the last."""
         reading = next(self._readings, None)
         if reading is None:
             self._copy_until(self._recording.samples.shape[1])
@@ -54,18 +61,16 @@ class ReplayFeed:
         return [reading]
 
     def close(self) -> None:
-        """The recording is in memory."""
+        """Do nothing, as the recording is in memory."""
 
     def _copy_until(self, sample: int) -> None:
-        journal, recording = self._journal, self._recording
-        if journal is None:
-            return
-        samples = recording.samples[0, self._copied : sample]
-        journal.write_samples(samples * counts_per(recording.units[0]))
-        self._copied = sample
-        while self._contact and self._contact[0].sample <= sample:
-            journal.write_contact(self._contact.popleft())
+        recorder, recording = self._recorder, self._recording
+        samples = recording.samples[0, self.position : sample]
+        recorder.write_samples(samples * counts_per(recording.units[0]))
+        self.position = sample
+        while self._reports and self._reports[0].sample <= sample:
+            recorder.write_report(self._reports.popleft())
         while self._gaps and self._gaps[0].start <= sample:
-            journal.write_gap(self._gaps.popleft())
+            recorder.write_gap(self._gaps.popleft())
         while self._events and self._events[0].onset_s * recording.rate_hz <= sample:
-            journal.write_event(self._events.popleft())
+            recorder.write_event(self._events.popleft(), required=False)

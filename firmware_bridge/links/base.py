@@ -1,4 +1,4 @@
-"""What every link offers."""
+"""The contract of a link, and the part that all links with ThinkGear bytes share."""
 
 import re
 import select
@@ -7,16 +7,16 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from edgeaffect.errors import LinkError, SettingsError
+from edgeaffect.recording import MINDWAVE, Amplifier
 from edgeaffect.thinkgear import RATE_HZ, Decoder
 
 READ_LIMIT_BYTES = 1 << 16
-THINKGEAR = "thinkgear"
-THINKGEAR_CLIP_COUNTS = 2047.0
 _SAMPLE_BYTES = 8
 _EARLY = 0.95  # Of the time that samples need: waking late would never correct itself.
 _BACKLOG_BYTES = 2048
@@ -49,14 +49,23 @@ class LinkOptions:
         return None if self.dongle is None or self.dongle.lower() == "any" else int(self.dongle, 16)
 
 
+class HeadsetReport(NamedTuple):
+    """What a NeuroSky chip says about the past second. None means that a value was not sent."""
+
+    poor_signal: int
+    attention: int | None = None
+    meditation: int | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class Block:
-    """Samples in counts, from a link that does not speak ThinkGear."""
+    """Samples in counts, from a link that does not speak ThinkGear. NaN is a missing sample."""
 
     samples: NDArray[np.float32]
-    poor_signal: int | None = None
-    """A contact report that followed these samples."""
+    report: HeadsetReport | None = None
+    """A report that followed these samples."""
     after_gap: bool = False
+    """Whether samples were lost just before these."""
 
 
 @dataclass(frozen=True)
@@ -65,53 +74,71 @@ class Problem:
 
     code: str
     text: str
+    lasting: bool = False
+    """Whether the link works, so that opening it again would change nothing."""
 
 
 @dataclass(frozen=True)
 class SourceInfo:
     """What a source says about its signal, before any resampling."""
 
-    device: str | None
-    """The word "thinkgear" for any NeuroSky chip, however it is reached. Otherwise "text", "lsl" or
-    "brainflow:BOARD", or None for a file that does not say."""
+    device: Amplifier | None
+    """The headset or amplifier, as in `Recording.device`. None for a file that does not say."""
     rate_hz: float
     channel: str
-    clip_counts: float
-    """The size of sample, in counts, at which the converter clips. 0 means unknown."""
+
+
+class WhichSourceError(LinkError, SettingsError):
+    """Several sources fit. To wait until only one is left would be a guess at the wearer."""
 
 
 class Link(ABC):
-    """One connection. Opening and reading raise `LinkError`; a link is never reused after that."""
+    """One connection to a source. The defaults describe a MindWave.
+
+    Opening and reading raise `LinkError`, and a link is never reused after that.
+    """
 
     name: str
     rate_hz = RATE_HZ
     channel = "Fp1"
+    device: Amplifier = MINDWAVE
     simulated = False
-    device = THINKGEAR
-    clip_counts = THINKGEAR_CLIP_COUNTS
+    delay_s = 0.0
+    """How long this link itself holds samples back."""
+    reopens = True
+    """Whether closing and opening it may end a silence."""
 
     @property
     def info(self) -> SourceInfo:
-        """The device, rate, channel and clipping level of this link."""
-        return SourceInfo(self.device, self.rate_hz, self.channel, self.clip_counts)
+        """The device, rate and channel of this link."""
+        return SourceInfo(self.device, self.rate_hz, self.channel)
 
     @abstractmethod
     def read(self) -> Sequence[bytes | Block]:
-        """What has arrived, without waiting. `EOFError` means that nothing ever will."""
+        """Return what has arrived, without waiting. Raises `EOFError` if nothing ever will."""
 
     def wait_for(self, samples: int, since: float, until: float) -> bool:
-        """Sleep until that many more have come, or `until`. False if this link cannot tell."""
+        """Sleep until `samples` more have come than at `since`, but not past `until`.
+
+        Both are monotonic seconds. Returns False at once if this link cannot tell.
+        """
         return False
 
     @abstractmethod
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Release the connection. It never raises, and may be called twice."""
 
     @abstractmethod
     def explain_silence(self) -> Problem:
-        """Why this link has given no sample yet."""
+        """Say why this link has given no sample yet."""
+
+    def describe_traffic(self) -> Sequence[str]:
+        """Say what has arrived, in lines for `doctor`, where the format is not a given."""
+        return ()
 
 
 Opener = Callable[[], Link]
+"""Opens a new link at each call. It may remember the first device, so as to return to no other."""
 
 
 class WireLink(Link):

@@ -11,7 +11,15 @@ from urllib.parse import urlsplit
 import numpy as np
 
 from edgeaffect.errors import LinkError, SettingsError
-from edgeaffect.firmware_bridge.links.base import Block, Link, LinkOptions, Opener, Problem, drain
+from edgeaffect.firmware_bridge.links.base import (
+    Block,
+    HeadsetReport,
+    Link,
+    LinkOptions,
+    Opener,
+    Problem,
+    drain,
+)
 from edgeaffect.firmware_bridge.links.sockets import receive
 
 _REQUEST = b'{"enableRawOutput": true, "format": "Json"}'
@@ -66,7 +74,7 @@ class ConnectorLink(Link):
             if "rawEeg" in message:
                 samples.append(_number(message["rawEeg"], -32768, 32767))
             if (poor_signal := _number(message.get("poorSignalLevel"), 0, 255)) >= 0:
-                blocks.append(Block(np.array(samples, np.float32), int(poor_signal)))
+                blocks.append(Block(np.array(samples, np.float32), _report(poor_signal, message)))
                 samples = []
         return [*blocks, Block(np.array(samples, np.float32))] if samples else blocks
 
@@ -89,6 +97,13 @@ def _parse(line: bytes) -> dict[str, Any] | None:
         except (ValueError, RecursionError):
             continue
     return None
+
+
+def _report(poor_signal: float, message: dict[str, Any]) -> HeadsetReport:
+    if not isinstance(esense := message.get("eSense"), dict):
+        return HeadsetReport(int(poor_signal))
+    values = [_number(esense.get(name), 0, 100) for name in ("attention", "meditation")]
+    return HeadsetReport(*(int(value) for value in np.nan_to_num([poor_signal, *values])))
 
 
 def _number(value: object, low: int, high: int) -> float:

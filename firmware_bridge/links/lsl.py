@@ -10,6 +10,7 @@ import numpy as np
 from edgeaffect.errors import EdgeAffectWarning, LinkError, SettingsError
 from edgeaffect.firmware_bridge.links.base import Block, Link, LinkOptions, Opener, Problem
 from edgeaffect.outputs.lsl import import_pylsl
+from edgeaffect.recording import Amplifier
 from edgeaffect.recordings import names
 from edgeaffect.units import counts_per
 
@@ -29,7 +30,7 @@ def opener(source: str, options: LinkOptions) -> Opener:
 class LslLink(Link):
     """The stream of this name; with an empty name, the one of type EEG."""
 
-    device, clip_counts = "lsl", 0.0
+    device = Amplifier("LSL stream")
 
     def __init__(self, pylsl: Any, wanted: str, options: LinkOptions) -> None:
         found = _resolve(pylsl, wanted)

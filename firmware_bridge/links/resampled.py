@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edgeaffect.errors import EdgeAffectWarning
-from edgeaffect.firmware_bridge.links.base import Block, Link, Problem
+from edgeaffect.firmware_bridge.links.base import Block, HeadsetReport, Link, Problem
 from edgeaffect.recordings.channels import resample_signal
 from edgeaffect.thinkgear import Decoder
 
@@ -16,6 +16,10 @@ _MARGIN_S = 0.25  # The newest samples wait, because the filter needs to see pas
 
 
 class ResampledLink(Link):
+    """Gives the samples of `link` at `rate_hz`, and warns that it does."""
+
+    delay_s = _MARGIN_S
+
     def __init__(self, link: Link, rate_hz: float) -> None:
         warnings.warn(
             f"Resampling {link.name} from {link.rate_hz:g} Hz to {rate_hz:g} Hz.",
@@ -23,7 +27,7 @@ class ResampledLink(Link):
             stacklevel=2,
         )
         self.name, self.channel, self.simulated = link.name, link.channel, link.simulated
-        self.rate_hz = rate_hz
+        self.rate_hz, self.reopens = rate_hz, link.reopens
         self._link = link
         self._decoder = Decoder()
         self._ratio = Fraction(rate_hz / link.rate_hz).limit_denominator(1000)
@@ -32,7 +36,7 @@ class ResampledLink(Link):
         self._delivered = 0
 
     def read(self) -> Sequence[Block]:
-        return [Block(self._resample(block), block.poor_signal) for block in self._blocks()]
+        return [Block(self._resample(block), block.report) for block in self._blocks()]
 
     def close(self) -> None:
         self._link.close()
@@ -47,8 +51,8 @@ class ResampledLink(Link):
                 continue
             decoded = self._decoder.feed(arrival)
             self.simulated |= self._decoder.stats.simulated
-            poor_signal = decoded.summaries[-1].poor_signal if decoded.summaries else None
-            yield Block(decoded.samples.astype(np.float32), poor_signal, bool(decoded.gaps))
+            report = HeadsetReport(*decoded.summaries[-1][1:4]) if decoded.summaries else None
+            yield Block(decoded.samples.astype(np.float32), report, bool(decoded.gaps))
 
     def _resample(self, block: Block) -> NDArray[np.float32]:
         """Resample the recent past afresh, since soxr's own stream holds seconds of EEG back."""

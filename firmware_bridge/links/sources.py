@@ -17,7 +17,7 @@ SOURCES = {
     "lsl": r"lsl://.*",
     "connector": r"thinkgear://.*",
     "bluetooth": ADDRESS.pattern,
-    "simulated": r"simulated(\?.*)?",
+    "simulated": r"simulated(://)?(\?.*)?",
     "pipe": r"-",
     "serial_port": r".*",
 }

@@ -6,6 +6,8 @@ from edgeaffect.firmware_bridge import Wearer
 from edgeaffect.firmware_bridge.emulator.tapes import WearerTape
 from edgeaffect.firmware_bridge.links.base import WireLink
 
+EPOCH_S = 1.8e9
+
 
 class VirtualLink(WireLink):
     """Delivers a wearer's bytes in bursts, each 5 to 60 ms after its last sample was measured."""
@@ -34,6 +36,9 @@ class VirtualLink(WireLink):
 
     def monotonic(self):
         return self.now_s
+
+    def time(self):
+        return EPOCH_S + self.now_s
 
     def sleep(self, seconds):
         self.wakes += 1

@@ -1,5 +1,7 @@
 """Timing, on a virtual clock. benchmarks/runtime/link.py does the same in real time."""
 
+from itertools import pairwise
+
 import pytest
 
 from edgeaffect.cli.live.demo import MODEL
@@ -8,7 +10,7 @@ from edgeaffect.errors import EdgeAffectWarning
 from edgeaffect.firmware_bridge import Headset, Wearer
 from edgeaffect.firmware_bridge.links.sources import opener_for
 from edgeaffect.recordings import read_recording
-from support.virtual_link import VirtualLink
+from support.virtual_link import EPOCH_S, VirtualLink
 from support.wire import read_until, wearer_bytes
 
 
@@ -118,3 +120,15 @@ def test_standard_input_waits_for_a_slow_caller_and_loses_nothing(monkeypatch, t
             clock.now_s += 100
             readings += headset
     assert readings == Engine().feed(capture)
+
+
+def test_readings_carry_the_time_of_their_last_sample_through_drift_and_loss(monkeypatch):
+    link = VirtualLink(monkeypatch, rate_hz=514.3)
+    link.losing = range(60 * 512, 61 * 512)
+    with Headset("virtual") as headset:
+        readings = run_to(headset, 120)
+    for reading in readings:
+        if not 60 < reading.t < 63:  # A loss is known only afterwards.
+            measured_s = (reading.t + (reading.t > 60)) * 512 / 514.3
+            assert reading.time - EPOCH_S == pytest.approx(measured_s, abs=0.07)
+    assert all(earlier.time < later.time for earlier, later in pairwise(readings))
