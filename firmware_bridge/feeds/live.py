@@ -17,7 +17,7 @@ _WAKE_RANGE_S = (0.02, 0.125)
 # In stalls: how long a silent link stays open. A new one may still be paging or scanning.
 _PATIENCE, _NEW_LINK_PATIENCE = 2, 5
 # A headset's clock is 0.4 % fast, so the time of day is set again before it is 10 ms out.
-_CLOCK_SETTING_S = 2.0
+_LONGEST_SETTING_S = 2.0
 
 
 class LiveFeed:
@@ -68,7 +68,7 @@ class LiveFeed:
         self.disconnected_s = 0.0
         self._loss_watch = LossWatch(engine.settings.rate_hz)
         self._lost_samples = 0
-        self._set_clock_at = 0
+        self._restart_clock()
         self._described: SourceInfo | None = None
         if self._link is not None:
             self._fit_link()
@@ -220,12 +220,14 @@ class LiveFeed:
         measured = self.clock.sample_at(time.monotonic()) + round(self._link.delay_s * rate_hz)
         now = time.time()
         self._engine.set_clock(now, measured)
-        self._set_clock_at = self._engine.samples_seen + round(_CLOCK_SETTING_S * rate_hz)
+        # Often at first, because a few arrivals say little about their delay.
+        self._setting_s = min(1.5 * self._setting_s, _LONGEST_SETTING_S)
+        self._set_clock_at = self._engine.samples_seen + round(self._setting_s * rate_hz)
         return [replace(each, time=now - measured / rate_hz + each.t) for each in readings]
 
     def _restart_clock(self) -> None:
         self.clock.restart()
-        self._set_clock_at = 0
+        self._set_clock_at, self._setting_s = 0, 0.02
 
     def _note_silence(self) -> None:
         stalls = (self._woke_at - self._heard_at) / self._stall_s

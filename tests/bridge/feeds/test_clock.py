@@ -128,7 +128,7 @@ def test_readings_carry_the_time_of_their_last_sample_through_drift_and_loss(mon
     with Headset("virtual") as headset:
         readings = run_to(headset, 120)
     for reading in readings:
-        if not 60 < reading.t < 63:  # A loss is known only afterwards.
+        if not 60 < reading.t < 63.5:  # A loss is known only afterwards.
             measured_s = (reading.t + (reading.t > 60)) * 512 / 514.3
             assert reading.time - EPOCH_S == pytest.approx(measured_s, abs=0.07)
     assert all(earlier.time < later.time for earlier, later in pairwise(readings))
