@@ -75,6 +75,7 @@ def load_dataset(
             raise DatasetError(f"No trial is left to learn from. {' '.join(notes)}")
     elif labelled:
         _check_labelled(trials)
+        notes = ratings.about_contradictions(trials, scale)
 
     baselines = [trial for trial in listed if trial.is_baseline and trial.duration_s != 0]
     found = survey(trials + baselines, library, progress)

@@ -9,6 +9,18 @@ from edgeaffect.training.datasets.trial import Trial, some_of
 SCALES = ("valence", "arousal", "liking", "dominance")
 LEVELS = ("low", "high")
 
+# Where a class's name puts it on each scale: 1 above the centre, -1 below, 0 near it. Arousal is
+# given only where it defines the word: people are happy or sad at any arousal.
+_MEANINGS = {
+    **dict.fromkeys(("happy", "happiness", "joy", "pleasant", "positive"), (("valence", 1),)),
+    **dict.fromkeys(("sad", "sadness", "disgust", "unpleasant", "negative"), (("valence", -1),)),
+    **dict.fromkeys(("calm", "relaxed"), (("valence", 1), ("arousal", -1))),
+    **dict.fromkeys(("stressed", "angry", "anger", "fear"), (("valence", -1), ("arousal", 1))),
+    "excited": (("valence", 1), ("arousal", 1)),
+    "neutral": (("valence", 0),),
+}
+_SHOWN = 3
+
 
 def scales_of(target: str | Sequence[str] | None) -> tuple[str, ...]:
     """The rating scales that a target such as "valence,arousal" or "quadrant" asks for."""
@@ -43,6 +55,34 @@ def label_by_ratings(
     if central:
         notes.append(f"Left out for a rating of {centre:g}, the centre: {some_of(central)}.")
     return labelled, notes
+
+
+def about_contradictions(trials: Sequence[Trial], scale: tuple[float, float]) -> list[str]:
+    """A note on the trials whose rating contradicts their class, such as "happy" rated unpleasant.
+
+    Classes with names that are not in `_MEANINGS` are passed over, and so are ratings that do
+    not fit `scale`.
+    """
+    low, high = scale
+    if not all(low <= rating <= high for trial in trials for rating in trial.ratings.values()):
+        return []
+    found: dict[Trial, str] = {}
+    for trial in trials:
+        for name, side in _MEANINGS.get(trial.label.casefold(), ()):
+            from_centre = trial.ratings.get(name, sum(scale) / 2) - sum(scale) / 2
+            if side * from_centre < 0 or (side == 0 and abs(from_centre) > (high - low) / 4):
+                found.setdefault(trial, name)
+    if not found:
+        return []
+    cases = [
+        f"{t.where} is {t.label!r} with {name} {t.ratings[name]:g}" for t, name in found.items()
+    ]
+    target = "valence,arousal" if "arousal" in found.values() else "valence"
+    return [
+        f"The ratings contradict the class in {len(found)} of {len(trials)} trials, on a scale of "
+        f"{low:g} to {high:g}: {'; '.join(cases[:_SHOWN])}{' and others' * (len(cases) > _SHOWN)}. "
+        f"The classes were used. To use the ratings in their place, train with --target {target}."
+    ]
 
 
 def targets_of(classes: Sequence[str], scales: Sequence[str]) -> dict[str, dict[str, list[str]]]:
