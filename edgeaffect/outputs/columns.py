@@ -26,6 +26,7 @@ class Columns:
 
     @classmethod
     def of(cls, engine: "Engine") -> Self:
+        """The columns of the readings that `engine` gives."""
         from edgeaffect.features import window_names
 
         groups = {}
@@ -38,6 +39,7 @@ class Columns:
 
     @property
     def names(self) -> list[str]:
+        """The headings, such as "probability.calm" and "alpha"."""
         return [f"{group}.{name}" for group, name in self.estimates] + list(self.features)
 
     def fitting(self, reading: Reading) -> "Columns":
@@ -53,5 +55,6 @@ class Columns:
         )
 
     def values(self, reading: Reading) -> list[float | None]:
+        """A number under each of `names`, or None where the reading has none."""
         found = estimates(reading)
         return [*map(found.get, self.estimates), *map(reading.features.get, self.features)]

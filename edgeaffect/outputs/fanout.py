@@ -20,9 +20,11 @@ WARNING_INTERVAL_S = 60.0
 class Output(Protocol):
     """A consumer of readings. `Outputs` calls it from one thread; it may block or raise."""
 
-    def send(self, reading: Reading) -> None: ...
+    def send(self, reading: Reading) -> None:
+        """Deliver one reading."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Release what the output holds. It is called once, after the last reading."""
 
 
 class _Callback:
@@ -111,10 +113,11 @@ class Outputs:
 
     @property
     def abandoned(self) -> bool:
-        """Every output was a pipe, and each one's reader has left."""
+        """Whether every output is a pipe whose reader has left, so that nobody is listening."""
         return bool(self._lanes) and all(lane.reader_left for lane in self._lanes)
 
     def send(self, reading: Reading) -> None:
+        """Queue `reading` for every output."""
         for lane in self._lanes:
             if lane.failure is not None:
                 raise lane.failure

@@ -24,6 +24,7 @@ STANDARD_OUTPUT = "-"
 
 
 def json_text(value: object) -> str:
+    """Strict JSON: a NaN raises an error, since other parsers would refuse the line."""
     return json.dumps(value, allow_nan=False)
 
 
@@ -40,7 +41,10 @@ def write_all(descriptor: int, data: bytes) -> None:
 
 
 class LineFile:
-    """Takes whole lines. Where a file has content already, a numbered one is made beside it."""
+    """A file that is written a whole line at a time, and never over earlier content.
+
+    If `path` has content already, a numbered file is made beside it, with a warning.
+    """
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self._whole_bytes: int | None = None
@@ -88,7 +92,11 @@ class LineFile:
 
 
 class JsonLines:
-    """A line of strict JSON per reading, in a file or, for "-", on standard output."""
+    """Writes a line of strict JSON for each reading to `path`, or for "-" to standard output.
+
+    An existing file is kept, and a numbered one is made beside it. Raises `LinkError` if the
+    file cannot be made.
+    """
 
     def __init__(self, path: str | os.PathLike[str] = STANDARD_OUTPUT) -> None:
         self._file = LineFile(path)
@@ -104,9 +112,18 @@ class JsonLines:
 
 
 class Csv:
-    """A row per reading from `engine`. A new model with other classes starts a new file."""
+    """Writes a row for each reading of `engine` to `path`, or for "-" to standard output.
 
-    _FIXED = ("t", "state", "label", "confidence", "poor_signal", "blinks", "simulated")
+    An existing file is kept, and a numbered one is made beside it. So is one when a new model
+    has other classes. Raises `LinkError` if the file cannot be made.
+    """
+
+    _FIRST = ("t", "state", "label", "confidence", "poor_signal", "blinks", "simulated")
+    # Programs may read the columns by position, so new ones go after the features.
+    _LAST = (
+        *("withheld", "attention", "meditation", "alpha_index"),
+        *("blink_strengths", "gestures", "time"),
+    )
 
     def __init__(self, path: str | os.PathLike[str], engine: "Engine") -> None:
         self._path = path
@@ -124,7 +141,7 @@ class Csv:
     def _start(self, columns: Columns) -> None:
         self._file = LineFile(self._path)
         self._columns = columns
-        self._write([*self._FIXED, *columns.names])
+        self._write([*self._FIRST, *columns.names, *self._LAST])
 
     def _write(self, cells: Iterable[str | float | None]) -> None:
         from edgeaffect.recordings import safe_cell
@@ -151,6 +168,13 @@ class Csv:
                 len(reading.blinks),
                 int(reading.simulated),
                 *columns.values(reading),
+                reading.withheld,
+                reading.attention,
+                reading.meditation,
+                reading.alpha_index,
+                " ".join(map(str, reading.blink_strengths)),
+                " ".join(reading.gestures),
+                reading.time,
             ]
         )
 

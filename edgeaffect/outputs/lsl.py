@@ -11,7 +11,7 @@ import numpy as np
 from edgeaffect._extras import needs_extra
 from edgeaffect.errors import LinkError, SettingsError
 from edgeaffect.outputs.columns import Columns
-from edgeaffect.reading import STATES, Reading
+from edgeaffect.reading import STATES, WITHHELD, Reading
 from edgeaffect.units import MICROVOLTS_PER_COUNT
 
 if TYPE_CHECKING:
@@ -24,8 +24,16 @@ MAX_LAG_S = 0.5
 # A hop's stamps may stretch a little, for a slow sensor, and shrink more, to meet an early arrival.
 STRETCH, SHRINK = 1.01, 0.9
 
+# Inlets may read channels by position, so new ones go last.
+_LAST_CHANNELS = [
+    *("withheld", "attention", "meditation", "alpha_index", "blink_strength", "double_blink")
+]
+# `time` travels as text, since a float32 would round Unix seconds to two minutes.
+_LABEL_CHANNELS = ["label", "state", "withheld", "gestures", "time"]
+
 
 def import_pylsl(purpose: str) -> Any:
+    """The pylsl module. The error says what to install for `purpose` if it cannot load."""
     try:
         with needs_extra("lsl", purpose):
             import pylsl
@@ -36,7 +44,7 @@ def import_pylsl(purpose: str) -> Any:
     return pylsl
 
 
-class SampleClock:
+class HopStamper:
     """Places hops evenly in time, although Bluetooth delivers them in bursts.
 
     A hop never arrives before it ends, so the stamps follow the earliest arrivals.
@@ -55,7 +63,11 @@ class SampleClock:
 
 
 class Lsl:
-    """Three streams from `engine`: NAME (EEG), NAME-readings (numbers), NAME-labels (markers)."""
+    """Sends the readings of `engine` as three Lab Streaming Layer streams.
+
+    They are `name` (the EEG in microvolts), `name`-readings (numbers) and `name`-labels (text).
+    Needs the `lsl` extra.
+    """
 
     def __init__(self, engine: "Engine", name: str = "edgeaffect") -> None:
         if not name.strip():
@@ -64,7 +76,7 @@ class Lsl:
         self._name = name
         self._rate_hz = engine.settings.rate_hz
         self._columns = Columns.of(engine)
-        self._clock = SampleClock()
+        self._clock = HopStamper()
         self._outlets: dict[str, Any] = {}
         self._simulated = False
 
@@ -84,6 +96,7 @@ class Lsl:
             info.set_channel_types("EEG")
         else:
             info.desc().append_child_value("states", " ".join(STATES))
+            info.desc().append_child_value("withheld", " ".join(WITHHELD))
         info.desc().append_child_value("simulated", str(self._simulated).lower())
         return self._pylsl.StreamOutlet(info, max_buffered=BUFFER_S)
 
@@ -95,12 +108,13 @@ class Lsl:
         if not self._outlets:
             self._outlets = {
                 "raw": self._outlet("", "EEG", ["EEG"], self._rate_hz),
-                "labels": self._outlet("-labels", "Markers", ["label", "state"]),
+                "labels": self._outlet("-labels", "Markers", _LABEL_CHANNELS),
             }
         columns = self._columns.fitting(reading)
         if columns is not self._columns or "readings" not in self._outlets:
             self._columns = columns
             names = ["t", "state", "confidence", "poor_signal", "blinks", *columns.names]
+            names += _LAST_CHANNELS
             self._outlets["readings"] = self._outlet("-readings", "Readings", names)
 
     def send(self, reading: Reading) -> None:
@@ -117,10 +131,18 @@ class Lsl:
             reading.poor_signal,
             len(reading.blinks),
             *self._columns.values(reading),
+            None if reading.withheld is None else WITHHELD.index(reading.withheld),
+            reading.attention,
+            reading.meditation,
+            reading.alpha_index,
+            max(reading.blink_strengths, default=None),
+            "double_blink" in reading.gestures,
         ]
         numbers = [math.nan if value is None else value for value in row]
         self._outlets["readings"].push_sample(numbers, stamp)
-        self._outlets["labels"].push_sample([reading.label or "", reading.state], stamp)
+        texts = [reading.label or "", reading.state, reading.withheld or ""]
+        texts += [" ".join(reading.gestures), "" if reading.time is None else f"{reading.time:.3f}"]
+        self._outlets["labels"].push_sample(texts, stamp)
 
     def close(self) -> None:
         # liblsl has no flush, and drops what it has not sent when an outlet goes.

@@ -4,6 +4,7 @@ import os
 import sys
 import threading
 import time
+import uuid
 from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Self
@@ -23,6 +24,9 @@ PORTS = {"mqtt": 1883, "mqtts": 8883}
 KEEPALIVE_S = 15
 PATIENCE_S = 10.0
 REPEAT_S = 1.0
+# A broker gives up on a silent client, and sends its will, after one and a half keepalives.
+LATE_WILL_S = 2 * KEEPALIVE_S
+STATUS_REPEAT_S = 5.0
 
 FilePath = str | os.PathLike[str]
 
@@ -90,6 +94,9 @@ class Broker:
 
         try:
             context = ssl.create_default_context(cafile=ca_file)
+            if ca_file:
+                # Python 3.13's strict checks refuse most home-made CAs, which lack keyUsage.
+                context.verify_flags &= ~ssl.VERIFY_X509_STRICT
             if cert_file:
                 context.load_cert_chain(cert_file, key_file, password="")
         except OSError as error:
@@ -101,7 +108,12 @@ class Broker:
 
 
 class Mqtt:
-    """Publishes TOPIC/reading, /label, /state and /status, and reconnects for ever."""
+    """Publishes readings to the broker at `url`, and reconnects for ever.
+
+    `url` is mqtt[s]://[USER@]HOST[:PORT][/TOPIC]. TOPIC/reading carries the JSON line, and
+    topics such as TOPIC/label carry one value each. `ca_file` replaces the system's certificate
+    authorities, and `cert_file` with `key_file` is a client certificate. Needs the `mqtt` extra.
+    """
 
     def __init__(
         self,
@@ -120,9 +132,12 @@ class Mqtt:
         self._answered = threading.Event()
         self._problem: str | None = "the broker does not answer. Check its address"
         self._unwritten: MQTTMessageInfo | None = None
-        self._announced: tuple[str, str] | None = None
-        self._announced_at = 0.0
-        self._client = client = Client(CallbackAPIVersion.VERSION2)
+        self._announced: dict[str, str] = {}
+        self._announced_at = self._connected_at = self._online_at = 0.0
+        self._has_own_ca = ca_file is not None
+        # With an id, the broker ends our half-dead connection as soon as we make the next one.
+        client_id = f"edgeaffect{uuid.uuid4().hex[:12]}"
+        self._client = client = Client(CallbackAPIVersion.VERSION2, client_id)
         if broker.username:
             client.username_pw_set(broker.username, password or broker.password)
         if tls is not None:
@@ -146,14 +161,21 @@ class Mqtt:
             self._problem = f"the broker said {str(reason)!r}. Check the user name and password"
         else:
             self._publish("status", "online", retain=True)
-            self._problem = self._unwritten = self._announced = None
+            self._connected_at = self._online_at = time.monotonic()
+            self._announced = {}
+            self._problem = self._unwritten = None
         self._answered.set()
 
     def _on_connect_fail(self, *_details: Any) -> None:
         # paho passes no cause, but calls this while it handles the exception.
         error = sys.exception()
         if untrusted := getattr(error, "verify_message", None):
-            self._problem = f"its certificate is not trusted ({untrusted}). Give its CA file"
+            advice = (
+                "Check that the CA file signed it, and that it names this host"
+                if self._has_own_ca
+                else "Give its CA file"
+            )
+            self._problem = f"its certificate is not trusted ({untrusted}). {advice}"
         else:
             cause = getattr(error, "strerror", None) or error
             self._problem = f"{cause}. Check that the broker runs at that address"
@@ -174,12 +196,33 @@ class Mqtt:
         # paho's queue has no bound, so nothing joins it until the last reading has left.
         if not self._was_written(self._unwritten, PATIENCE_S):
             raise LinkError(self._problem or "the broker takes no data")
-        plain, now = (reading.state, reading.label or ""), time.monotonic()
-        if plain != self._announced or now - self._announced_at >= REPEAT_S:
-            self._announced, self._announced_at = plain, now
-            self._publish("state", plain[0])
-            self._publish("label", plain[1])
+        self._announce(reading)
         self._unwritten = self._publish("reading", json_text(reading.to_dict()))
+
+    def _announce(self, reading: Reading) -> None:
+        """The topics of one value each, for subscribers that parse no JSON."""
+        now = time.monotonic()
+        # The will of the run before a power cut can arrive after our "online".
+        if now - self._online_at >= STATUS_REPEAT_S and now - self._connected_at < LATE_WILL_S:
+            self._online_at = now
+            self._publish("status", "online", retain=True)
+        plain = {
+            "state": reading.state,
+            "label": reading.label or "",
+            "withheld": reading.withheld or "",
+            "attention": str(reading.attention or ""),
+            "meditation": str(reading.meditation or ""),
+            "alpha_index": "" if reading.alpha_index is None else f"{reading.alpha_index:.2f}",
+        }
+        is_due = now - self._announced_at >= REPEAT_S
+        if is_due:
+            self._announced_at = now
+        for subtopic, text in plain.items():
+            if is_due or text != self._announced.get(subtopic):
+                self._publish(subtopic, text)
+        self._announced = plain
+        for gesture in reading.gestures:
+            self._publish("gesture", gesture)
 
     @staticmethod
     def _was_written(message: "MQTTMessageInfo | None", timeout_s: float) -> bool:

@@ -45,7 +45,10 @@ def parse_target(target: str) -> tuple[str, int, str]:
 
 
 class Osc:
-    """One bundle per reading to `target`, which is [HOST:]PORT[/PREFIX]."""
+    """Sends one UDP bundle for each reading to `target`, which is [HOST:]PORT[/PREFIX].
+
+    Raises `SettingsError` if `target` has another form. Needs the `osc` extra.
+    """
 
     def __init__(self, target: str) -> None:
         self._host, self._port, self._prefix = parse_target(target)
@@ -72,14 +75,27 @@ class Osc:
             yield f"{_address_part(group)}/{_address_part(name)}", float(value)
         for name in FEATURES:
             yield f"feature/{name}", float(reading.features.get(name, 0.0))
+        yield "withheld", reading.withheld or ""
+        yield "attention", reading.attention or 0
+        yield "meditation", reading.meditation or 0
+        yield "alpha_index", reading.alpha_index or 0.0
+        # These two are events, so that a patch can take any arrival for a trigger.
+        for strength in reading.blink_strengths:
+            yield "blink_strength", float(strength)
+        for gesture in reading.gestures:
+            yield "gesture", gesture
 
     def send(self, reading: Reading) -> None:
         from pythonosc.osc_bundle_builder import IMMEDIATELY, OscBundleBuilder
-        from pythonosc.osc_message_builder import build_msg
+        from pythonosc.osc_message_builder import OscMessageBuilder, build_msg
 
         bundle = OscBundleBuilder(IMMEDIATELY)
         for address, value in self._messages(reading):
             bundle.add_content(build_msg(f"{self._prefix}/{address}", [value]))
+        if reading.time is not None:
+            clock = OscMessageBuilder(f"{self._prefix}/time")
+            clock.add_arg(reading.time, "d")  # OSC's usual float would round it to two minutes
+            bundle.add_content(clock.build())
         # Not before now: at boot the name may not resolve yet.
         self._client = self._client or self._connect()
         self._client.send(bundle.build())

@@ -25,7 +25,7 @@ def make_certificates(folder):
 
     if not shutil.which("openssl"):
         pytest.skip("needs openssl")
-    issue("ca", "-addext", "keyUsage=keyCertSign")
+    issue("ca")  # with no keyUsage, as most tutorials make it
     signed = ["-CA", "ca.pem", "-CAkey", "ca.key", "-addext", "basicConstraints=CA:FALSE"]
     issue("server", *signed, "-addext", "subjectAltName=IP:127.0.0.1")
     issue("client", *signed)

@@ -11,6 +11,17 @@ from edgeaffect.model import save_model
 from edgeaffect.model.file import read_model_file
 from edgeaffect.reading import Reading
 
+# The fields of a reading that need no model.
+WITHOUT_A_MODEL = {
+    "attention": 61,
+    "meditation": 38,
+    "alpha_index": 0.25,
+    "blinks": (0.5, 0.875),
+    "blink_strengths": (640.0, 812.5),
+    "gestures": ("double_blink",),
+    "time": 1_800_000_000.125,
+}
+
 
 def free_port():
     with socket.socket() as probe:

@@ -7,7 +7,7 @@ import pytest
 from edgeaffect.engine import Engine
 from edgeaffect.errors import EdgeAffectWarning, LinkError
 from edgeaffect.outputs import Csv, JsonLines, Outputs
-from support.running import DEMO_MODEL, model_bytes, reading, write_capture
+from support.running import DEMO_MODEL, WITHOUT_A_MODEL, model_bytes, reading, write_capture
 
 
 def rows_of(path):
@@ -31,6 +31,21 @@ def test_csv_and_json_hold_the_same_readings(tmp_path):
     assert (rows[-1]["label"], rows[-1]["simulated"]) == (last.label, "1")
     assert float(rows[-1]["probability.sad"]) == last.probabilities["sad"]
     assert {name: float(rows[-1][name]) for name in last.features} == last.features
+
+
+def test_newer_columns_follow_the_released_ones(tmp_path):
+    output = Csv(tmp_path / "a.csv", Engine())
+    output.send(reading(label=None, withheld="unfamiliar", **WITHOUT_A_MODEL))
+    output.send(reading(label=None))
+    output.close()
+    full, empty = rows_of(tmp_path / "a.csv")
+    assert list(full)[6:8] == ["simulated", "delta"]
+    assert list(full.items())[-7:] == [
+        *[("withheld", "unfamiliar"), ("attention", "61"), ("meditation", "38")],
+        *[("alpha_index", "0.25"), ("blink_strengths", "640.0 812.5")],
+        *[("gestures", "double_blink"), ("time", "1800000000.125")],
+    ]
+    assert list(empty.values())[-7:] == [""] * 7
 
 
 def test_class_names_stay_text_and_other_classes_start_another_file(tmp_path):

@@ -1,16 +1,17 @@
 import math
 import uuid
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from edgeaffect.engine import Engine
 from edgeaffect.outputs import Lsl
-from edgeaffect.outputs.lsl import SampleClock
-from edgeaffect.reading import STATES
+from edgeaffect.outputs.lsl import HopStamper
+from edgeaffect.reading import STATES, WITHHELD
 from edgeaffect.thinkgear import decode_capture
 from support.lsl import confined_pylsl
-from support.running import DEMO_MODEL, write_capture
+from support.running import DEMO_MODEL, WITHOUT_A_MODEL, write_capture
 from support.waiting import PATIENCE_S, eventually
 
 
@@ -32,6 +33,7 @@ def test_inlets_get_the_signal_the_numbers_and_the_labels(tmp_path):
     capture = write_capture(tmp_path / "a.bin", 10).read_bytes()
     engine, name = Engine(DEMO_MODEL), uuid.uuid4().hex
     first, *readings = engine.feed(capture)
+    readings[-1] = replace(readings[-1], **WITHOUT_A_MODEL)
     output = Lsl(engine, name)
     output.send(first)
     raw, numbers, labels = inlets = [
@@ -62,7 +64,16 @@ def test_inlets_get_the_signal_the_numbers_and_the_labels(tmp_path):
     assert last["probability.calm"] == pytest.approx(readings[-1].probabilities["calm"])
     assert last["higuchi"] == pytest.approx(readings[-1].features["higuchi"])
     assert stamps == pytest.approx(raw_stamps[63::64], abs=1e-3)
-    assert pull(labels, len(readings))[0] == [[each.label or "", each.state] for each in readings]
+    assert names[:5] == ["t", "state", "confidence", "poor_signal", "blinks"]
+    assert names.index("withheld") > names.index("higuchi")
+    assert (WITHHELD[int(early["withheld"])], last["double_blink"]) == ("too_little_signal", 1)
+    assert (last["attention"], last["meditation"], last["blink_strength"]) == (61, 38, 812.5)
+    assert (last["alpha_index"], math.isnan(last["withheld"])) == (0.25, True)
+    texts = pull(labels, len(readings))[0]
+    assert [row[:3] for row in texts] == [
+        [each.label or "", each.state, each.withheld or ""] for each in readings
+    ]
+    assert texts[-1][3:] == ["double_blink", "1800000000.125"]
     for inlet in inlets:
         inlet.close_stream()
     output.close()
@@ -72,7 +83,7 @@ def test_stamps_follow_a_fast_clock_through_bursts_and_an_outage():
     true_ends = 100 + np.arange(1, 4800) * 64 / 514.3
     true_ends[2400:] += 7
     arrivals = np.maximum.accumulate(true_ends + np.random.default_rng(0).uniform(0, 0.1, 4799))
-    clock = SampleClock()
+    clock = HopStamper()
     stamps = np.array([clock.place(0.125, arrival)[1] for arrival in arrivals])
     assert np.all(np.diff(stamps) > 0.11)
     assert np.percentile(np.abs(stamps - true_ends), 95) < 0.04

@@ -1,6 +1,9 @@
 import json
 import signal
+import socket
+import ssl
 from contextlib import closing, suppress
+from itertools import groupby
 from urllib.parse import quote
 
 import pytest
@@ -11,7 +14,7 @@ from edgeaffect.outputs import Mqtt, mqtt
 from edgeaffect.outputs.mqtt import Broker
 from support.commands import running
 from support.mosquitto import PASSWORD, Mosquitto, make_certificates
-from support.running import DEMO_MODEL, reading, write_capture
+from support.running import DEMO_MODEL, WITHOUT_A_MODEL, reading, write_capture
 from support.waiting import eventually
 
 TLS = "cafile ca.pem\ncertfile server.pem\nkeyfile server.key\n"
@@ -19,6 +22,11 @@ TLS = "cafile ca.pem\ncertfile server.pem\nkeyfile server.key\n"
 
 def texts(messages, subtopic):
     return [text for topic, text in list(messages) if topic.endswith(f"/{subtopic}")]
+
+
+def statuses(messages):
+    """Each change of status. A young connection repeats its own."""
+    return [status for status, _ in groupby(texts(messages, "status"))]
 
 
 def test_a_url_gives_its_parts_and_never_shows_its_password():
@@ -71,7 +79,7 @@ def test_a_file_arrives_whole_over_tls_with_a_password(cli, tmp_path):
         url = f"mqtts://maker@127.0.0.1:{broker.guarded_port}/home/eeg"
         flags = ["--mqtt", url, "--mqtt-ca", "ca.pem", "--mqtt-password-file", "password"]
         done = cli("run", capture, "--model", DEMO_MODEL, "--json", *flags, cwd=tmp_path)
-        eventually(lambda: texts(got, "status") == ["online", "offline"])
+        eventually(lambda: statuses(got) == ["online", "offline"])
     assert texts(got, "reading") == done.stdout.splitlines()
     assert len(texts(got, "reading")) == 480
     assert texts(got, "label")[-1] == json.loads(texts(got, "reading")[-1])["label"]
@@ -119,11 +127,76 @@ def test_a_run_outlives_its_broker_and_leaves_a_will(tmp_path):
         with broker, broker.subscribed() as got:
             eventually(lambda: texts(got, "reading"))
             assert json.loads(texts(got, "reading")[0])["t"] >= outage_end_s - 1
-            assert texts(got, "status") == ["online"]
+            assert statuses(got) == ["online"]
             run.finish(signal.SIGKILL)
-            eventually(lambda: texts(got, "status") == ["online", "offline"])
+            eventually(lambda: statuses(got) == ["online", "offline"])
     times = [each["t"] for each in run.readings]
     assert times == [0.125 * (index + 1) for index in range(len(times))]
+
+
+@pytest.mark.slow
+def test_each_value_has_a_topic_and_a_gesture_comes_once(tmp_path):
+    with Mosquitto(tmp_path) as broker, broker.subscribed() as got:
+        with closing(Mqtt(f"127.0.0.1:{broker.port}")) as output:
+            output.send(reading(label=None, withheld="unfamiliar", **WITHOUT_A_MODEL))
+            output.send(reading())
+        eventually(lambda: statuses(got) == ["online", "offline"])
+    names = ("withheld", "attention", "meditation", "alpha_index", "gesture")
+    assert [texts(got, name) for name in names] == [
+        *(["unfamiliar", ""], ["61", ""], ["38", ""], ["0.25", ""], ["double_blink"])
+    ]
+
+
+@pytest.mark.slow
+def test_the_status_is_online_again_after_a_one_sided_drop(tmp_path):
+    with (
+        Mosquitto(tmp_path) as broker,
+        broker.subscribed() as got,
+        closing(Mqtt(f"127.0.0.1:{broker.port}")) as output,
+    ):
+        output.send(reading())
+        # The broker's end stays open through the copy, while ours sees only its end of file.
+        ours = output._client.socket()
+        with ours.dup():
+            ours.shutdown(socket.SHUT_RD)
+            eventually(lambda: texts(got, "status").count("online") == 2)
+        output.send(reading(2))
+        eventually(lambda: len(texts(got, "reading")) == 2)
+        assert statuses(got)[-1] == "online"
+
+
+@pytest.mark.slow
+def test_the_will_of_an_earlier_run_does_not_stand(tmp_path, monkeypatch):
+    monkeypatch.setattr(mqtt, "STATUS_REPEAT_S", 0.0)
+    with Mosquitto(tmp_path) as broker, broker.subscribed() as got:
+        earlier = Mqtt(f"127.0.0.1:{broker.port}")
+        earlier.send(reading())
+        with closing(Mqtt(f"127.0.0.1:{broker.port}")) as output:
+            output.send(reading(2))
+            eventually(lambda: len(texts(got, "reading")) == 2)
+            earlier.close()
+            eventually(lambda: statuses(got) == ["online", "offline"])
+            output.send(reading(3))
+            eventually(lambda: statuses(got) == ["online", "offline", "online"])
+
+
+@pytest.mark.slow
+def test_a_home_made_ca_passes_where_python_is_strict(tmp_path, monkeypatch):
+    def as_in_python_3_13(make=ssl.create_default_context, **options):
+        context = make(**options)
+        context.verify_flags |= ssl.VERIFY_X509_STRICT
+        return context
+
+    monkeypatch.setattr(ssl, "create_default_context", as_in_python_3_13)
+    make_certificates(tmp_path)
+    with Mosquitto(tmp_path, f"{TLS}allow_anonymous true") as broker, broker.subscribed() as got:
+        url = f"mqtts://127.0.0.1:{broker.guarded_port}"
+        with closing(Mqtt(url, ca_file=tmp_path / "ca.pem")) as output:
+            output.send(reading())
+            eventually(lambda: texts(got, "reading"))
+        wrong_ca = closing(Mqtt(url, ca_file=tmp_path / "client.pem"))
+        with wrong_ca as output, pytest.raises(LinkError, match="that the CA file signed it"):
+            output.send(reading())
 
 
 @pytest.mark.slow

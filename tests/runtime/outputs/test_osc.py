@@ -1,3 +1,5 @@
+import socket
+
 import pytest
 from pythonosc.dispatcher import Dispatcher
 from pythonosc.osc_server import BlockingOSCUDPServer
@@ -5,7 +7,7 @@ from pythonosc.osc_server import BlockingOSCUDPServer
 from edgeaffect.errors import SettingsError
 from edgeaffect.outputs import Osc
 from edgeaffect.outputs.osc import parse_target
-from support.running import free_port, reading
+from support.running import WITHOUT_A_MODEL, free_port, reading
 from support.waiting import PATIENCE_S
 
 
@@ -38,6 +40,30 @@ def test_a_reading_arrives_and_no_stale_estimate_stays(exchange):
     got = exchange(reading(label=None, state="disconnected"))
     assert (got["state"], got["label"]) == ("disconnected", "")
     assert got["probability/calm"] == got["valence/high"] == got["feature/rel_alpha"] == 0
+
+
+def test_values_that_need_no_model_arrive_and_events_only_once(exchange):
+    got = exchange(reading(label=None, withheld="unfamiliar", **WITHOUT_A_MODEL))
+    assert (got["withheld"], got["attention"], got["meditation"]) == ("unfamiliar", 61, 38)
+    assert (got["alpha_index"], got["blink_strength"]) == (0.25, 812.5)
+    assert (got["gesture"], got["time"]) == ("double_blink", 1_800_000_000.125)
+    got = exchange(reading())
+    assert (got["withheld"], got["attention"], got["alpha_index"]) == ("", 0, 0)
+    assert not {"gesture", "blink_strength", "time"} & got.keys()
+
+
+def test_a_bundle_of_four_classes_fits_one_ethernet_frame():
+    with socket.socket(type=socket.SOCK_DGRAM) as receiver:
+        receiver.bind(("127.0.0.1", 0))
+        receiver.settimeout(PATIENCE_S)
+        output = Osc(str(receiver.getsockname()[1]))
+        probabilities = dict.fromkeys(("calm", "stressed", "happy", "sad"), 0.25)
+        targets = {scale: {"low": 0.5, "high": 0.5} for scale in ("valence", "arousal")}
+        output.send(
+            reading(probabilities=probabilities, targets=targets, poor_signal=0, **WITHOUT_A_MODEL)
+        )
+        output.close()
+        assert len(receiver.recv(9000)) <= 1472
 
 
 def test_a_class_name_cannot_become_a_pattern(exchange):
