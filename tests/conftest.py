@@ -11,6 +11,8 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Compiling AntroPy, a reference, takes far longer than its tests. Numba reads this on import.
 os.environ["NUMBA_DISABLE_JIT"] = "1"
+# No test may reach this machine's own Bluetooth. Those that need a bus start one.
+os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = "unix:path=/nonexistent/edgeaffect-tests"
 
 REAL_RECORDINGS = Path(__file__).resolve().parents[2] / "shared" / "data"
 

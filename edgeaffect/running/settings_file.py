@@ -18,6 +18,8 @@ FILE_KEYS = (
     *("model", "jsonl", "csv", "web_token_file"),
     *("mqtt_password_file", "mqtt_ca", "mqtt_cert", "mqtt_key"),
 )
+# These are never looked for beside the file. On Windows, even looking for COM5 opens the port.
+_LIVE_SOURCE = re.compile(r"|simulated\b[?:].*|simulated|COM\d+|\\\\\.\\.*|.*://.*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,8 @@ def read_settings(path: Path) -> dict[str, Any]:
             )
         if isinstance(value, str) and value != "-":
             beside = path.parent / os.path.expanduser(value)  # noqa: PTH111 (Path's own can raise)
-            if key in FILE_KEYS or (key == "source" and value and beside.exists()):
+            is_recording = key == "source" and not _LIVE_SOURCE.fullmatch(value) and beside.exists()
+            if key in FILE_KEYS or is_recording:
                 values[key] = str(beside)
     return values
 

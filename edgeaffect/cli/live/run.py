@@ -35,8 +35,9 @@ def command(
 ) -> None:
     """Live readings from a headset or a file.
 
-    Without a model: contact, bands, fractal dimension and blinks. A file runs at full speed
-    unless --realtime. Replacing the model file takes effect without a restart.
+    Without a model you get contact, attention, meditation, the alpha index, bands and blinks.
+    A file runs at full speed unless --realtime is given. Replacing the model file takes effect
+    without a restart.
     """
     from edgeaffect.cli.live.running.session import follow
     from edgeaffect.firmware_bridge import Headset

@@ -37,7 +37,7 @@ model_option = _file("--model", "A model file from `train`.")
 
 
 def estimate_options(command: Command) -> Command:
-    """Adds `min_confidence` and `backend`."""
+    """Adds `min_confidence`, `allow_unfamiliar` and `backend`, which are keywords of `Engine`."""
     options: list[Decorator] = [
         click.option(
             "--min-confidence",
@@ -46,6 +46,7 @@ def estimate_options(command: Command) -> Command:
             metavar="P",
             help="Withhold a label whose probability is below P.",
         ),
+        _flag("--allow-unfamiliar", "Label signal even if it is unlike all that the model knows."),
         click.option(
             "--backend",
             type=click.Choice(["auto", "onnxruntime", "builtin"]),

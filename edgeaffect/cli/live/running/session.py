@@ -9,6 +9,7 @@ from edgeaffect.cli.live.running.lines import Lines, Truth
 from edgeaffect.cli.live.running.notices import Say, is_terminal, notices
 from edgeaffect.cli.live.running.systemd import Supervisor
 from edgeaffect.cli.live.source_options import stopping_on_signals
+from edgeaffect.doubt import WITHHELD_ADVICE
 from edgeaffect.firmware_bridge import Headset
 from edgeaffect.model import Model
 from edgeaffect.outputs import Output, Outputs
@@ -17,7 +18,7 @@ from edgeaffect.running import ModelWatch, OutputOptions
 
 
 class Tally:
-    """What a run came to."""
+    """Counts of what happened during a run, for its closing summary."""
 
     def __init__(self, truth: Truth | None) -> None:
         self._truth = truth
@@ -29,6 +30,7 @@ class Tally:
         self._counts["readings"] += 1
         self._counts["blinks"] += len(reading.blinks)
         self._counts["simulated"] += reading.simulated
+        self._counts["unfamiliar"] += reading.withheld == "unfamiliar"
         if reading.label is not None:
             self._counts["labelled"] += 1
             if self._truth is not None:
@@ -39,12 +41,17 @@ class Tally:
         parts = [f"{self._seconds:.1f} s of signal", f"readings {counts['readings']}"]
         if headset.engine.model is not None:
             parts.append(f"labelled {counts['labelled']}")
+        if counts["unfamiliar"]:
+            parts.append(f"withheld as unfamiliar {counts['unfamiliar']}")
         if self._truth is not None:
             parts.append(f"matching the true mood {counts['right']}")
         parts.append(f"blinks {counts['blinks']}")
         if lost := headset.engine.stats.lost_samples:
             parts.append(f"samples lost {lost}")
-        return ", ".join(parts) + (" (simulated)." if counts["simulated"] else ".")
+        summary = ", ".join(parts) + (" (simulated)." if counts["simulated"] else ".")
+        if counts["unfamiliar"] > counts["labelled"]:
+            summary += f" Most of the signal was unfamiliar. {WITHHELD_ADVICE['unfamiliar'][1]}"
+        return summary
 
 
 def follow(

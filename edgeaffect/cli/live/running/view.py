@@ -19,6 +19,7 @@ from edgeaffect.cli.live.running.lines import (
     write_out,
 )
 from edgeaffect.cli.live.running.notices import terminal_size
+from edgeaffect.doubt import DOUBT_ADVICE, WITHHELD_ADVICE, doubt_of, leading_classes
 from edgeaffect.model import ModelInfo
 from edgeaffect.reading import Reading
 from edgeaffect.settings import BANDS
@@ -50,36 +51,39 @@ class Panel:
         self._truth = truth
         self._colour = colour
         self._blocks = blocks
-        self._blinks = 0
+        self._blinks = self._double_blinks = 0
         self._shares: dict[str, float] = {}
         self._verdict: tuple[ModelInfo | None, int, list[str]] = (None, 0, [])
 
     def absorb(self, reading: Reading) -> None:
         """Count blinks, and ease the bars, which would jump with each window."""
         self._blinks += len(reading.blinks)
+        self._double_blinks += reading.gestures.count("double_blink")
         self._shares = {
             band: 0.7 * self._shares.get(band, share) + 0.3 * share
             for band, share in band_shares(reading).items()
         }
 
     def rows(self, reading: Reading, columns: int, height: int) -> list[str]:
+        """The frame for `reading`, in at most `height` rows."""
         width = min(columns, WIDEST)
         minutes, seconds = divmod(int(reading.t), 60)
         title = f"{self._paint('edgeaffect', BOLD)}  {minutes}:{seconds:02}  "
         if reading.simulated:
             title += self._paint(" SIMULATED ", BADGE) + "  "
         top = [title + self._paint(self._source, DIM), "", *self._signal(reading), ""]
-        top += self._estimate(reading)
-        details = [list(self._classes(reading, width)), list(self._bands(reading, width))]
+        top += self._estimate(reading, width)
+        parts = (self._classes, self._bands, self._meters)
+        details = [list(part(reading, width)) for part in parts]
         end = self._evidence(width)
-        # On a short terminal the classes' bars go first, then the bands', then the spacing.
+        # On a short terminal the groups of bars go one by one, and then the spacing.
         while True:
             rows = top + [row for part in (*details, end) if part for row in ("", *part)]
             if len(rows) <= height:
                 return rows
             if not details:
                 return [row for row in rows if row][:height]
-            del details[0]
+            del details[min(1, len(details) - 1)]
 
     def _paint(self, text: str, style: str) -> str:
         return f"\x1b[{style}m{text}\x1b[0m" if self._colour and text else text
@@ -98,30 +102,38 @@ class Panel:
         state, advice = STATE_ADVICE[reading.state]
         colour = _STATE_COLOURS.get(reading.state, RED)
         yield f"State     {self._paint(state, colour)}  {self._paint(advice, DIM)}"
-        yield f"Blinks    {self._blinks}"
+        doubles = f"  {self._double_blinks} double" if self._double_blinks else ""
+        yield f"Blinks    {self._blinks}{self._paint(doubles, CYAN)}"
 
-    def _estimate(self, reading: Reading) -> Iterator[str]:
-        if reading.label is not None:
-            text = f"{one_line(reading.label)}  {reading.confidence:.0%}"
-            style = BOLD
-        else:
-            style = DIM
-            if self.info is None:
-                text = "none: give --model for labels"
-            elif reading.probabilities is not None:
-                text = "none: too unsure"
-            elif reading.state in WITHOUT_SIGNAL:
-                text = "none: no signal"
-            else:
-                text = "none: needs clean signal"
+    def _label(self, reading: Reading) -> tuple[str, str, str]:
+        """What stands in the label's place, its style, and advice to go beneath it."""
+        if self.info is None:
+            return "none: give --model for labels", DIM, ""
+        if reading.label is None:
+            if reading.state in WITHOUT_SIGNAL:
+                return "none: no signal", DIM, ""
+            heading, advice = WITHHELD_ADVICE[reading.withheld or "too_little_signal"]
+            if reading.withheld == "unfamiliar":
+                return f"none: {heading.lower()}", YELLOW, advice
+            return f"none: {heading.lower()}", DIM, ""
+        doubt = doubt_of(reading, self.info)
+        if doubt is None:
+            return f"{one_line(reading.label)}  {reading.confidence:.0%}", BOLD, ""
+        names = leading_classes(reading) if doubt == "near_tie" else [reading.label]
+        return f"{DOUBT_ADVICE[doubt][0].lower()}: {one_line(' or '.join(names))}?", YELLOW, ""
+
+    def _estimate(self, reading: Reading, width: int) -> Iterator[str]:
+        text, style, advice = self._label(reading)
         row = f"Label     {self._paint(text, style)}"
         if self._truth is not None:
             mood = self._truth(reading.t)
             row += " " * max(2, 26 - cell_len(text))
             row += f"True mood  {self._paint(mood, GREEN if mood == reading.label else YELLOW)}"
         yield row
+        for line in textwrap.wrap(advice, max(20, width - 11)):
+            yield f"{'':<10}{line}"
 
-    def _bar(self, name: str, share: float | None, room: int, style: str) -> str:
+    def _bar(self, name: str, share: float | None, room: int, style: str, figure: str = "") -> str:
         length = max(4, min(40, room - 9))
         eighths = round(min(1.0, max(0.0, share or 0.0)) * length * 8)
         if self._blocks:
@@ -129,7 +141,7 @@ class Panel:
         else:
             bar = "#" * round(eighths / 8)
         rest = self._paint(("·" if self._blocks else ".") * (length - len(bar)), DIM)
-        figure = "" if share is None else f" {share:4.0%}"
+        figure = "" if share is None else f" {figure or f'{share:.0%}':>4}"
         return f" {name} {self._paint(bar, style)}{rest}{figure}"
 
     def _classes(self, reading: Reading, width: int) -> Iterator[str]:
@@ -140,8 +152,9 @@ class Panel:
             if "high" in levels:
                 shown[f"high {scale}"] = (reading.targets or {}).get(scale, {}).get("high")
         column, indent = _name_column(tuple(shown), width)
+        leading = YELLOW if doubt_of(reading, self.info) else GREEN
         for text, (name, share) in zip(column, shown.items(), strict=True):
-            yield self._bar(text, share, width - indent, GREEN if name == reading.label else DIM)
+            yield self._bar(text, share, width - indent, leading if name == reading.label else DIM)
 
     def _bands(self, reading: Reading, width: int) -> Iterator[str]:
         fractal = f"; fractal dimension {reading.features['higuchi']:.2f}" if self._shares else ""
@@ -149,6 +162,18 @@ class Panel:
         column, indent = _name_column(tuple(BANDS), width)
         for text, band in zip(column, BANDS, strict=True):
             yield self._bar(text, self._shares.get(band), width - indent, CYAN)
+
+    def _meters(self, reading: Reading, width: int) -> Iterator[str]:
+        """The values that need no model."""
+        column, indent = _name_column(("alpha index", "attention", "meditation"), width)
+        index = reading.alpha_index
+        yield self._bar(column[0], index, width - indent, CYAN, f"{index or 0:.2f}")
+        # Only a NeuroSky chip reports contact, and only it has these two values.
+        if reading.poor_signal is not None:
+            for text, value in zip(
+                column[1:], (reading.attention, reading.meditation), strict=True
+            ):
+                yield self._bar(text, value and value / 100, width - indent, CYAN, str(value))
 
     def _evidence(self, width: int) -> list[str]:
         info = self.info
