@@ -1,4 +1,4 @@
-"""Commands for the user to paste, quoted for the shell of this system."""
+"""Text for the user's terminal: commands to paste, and users' own text made harmless."""
 
 import os
 import re
@@ -8,6 +8,12 @@ from collections.abc import Iterable
 
 # cmd.exe and PowerShell both pass these on as they are.
 _PLAIN_ON_WINDOWS = re.compile(r"[\w+=:./\\-]+")
+_CONTROL_CHARACTERS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that users' text cannot drive the terminal."""
+    return _CONTROL_CHARACTERS.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
 def command_line(words: Iterable[str | os.PathLike[str]]) -> str:

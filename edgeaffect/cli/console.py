@@ -1,7 +1,6 @@
 """Printing: results to standard output, progress and warnings to standard error."""
 
 import json
-import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -9,37 +8,35 @@ from typing import Any
 
 import click
 
+from edgeaffect._shell import printable as printable
+
 Progress = Callable[[str, int, int], None]
 """Called with a stage's name, the steps done, and the steps in all."""
 
-_CONTROL_CHARACTERS = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\ud800-\udfff]")
-
-
-def printable(text: str) -> str:
-    """Spell out control characters, so that users' text cannot drive the terminal."""
-    return _CONTROL_CHARACTERS.sub(lambda found: ascii(found[0])[1:-1], text)
-
 
 def say(text: str = "") -> None:
+    """Print a result, on standard output."""
     click.echo(printable(text))
 
 
 def note(text: str) -> None:
+    """Print progress or advice, on standard error."""
     click.echo(printable(text), err=True)
 
 
 def warn(text: str) -> None:
+    """Print a warning, on standard error."""
     note(f"Warning: {text}")
 
 
 def print_json(value: Any) -> None:
-    """One line of strict JSON."""
+    """Print one line of strict JSON."""
     click.echo(json.dumps(value, allow_nan=False))
 
 
 @contextmanager
 def progress() -> Iterator[Progress]:
-    """Bars on a terminal; elsewhere, one line as each stage starts."""
+    """Yield a function that shows progress: bars on a terminal, and elsewhere a line a stage."""
     if not sys.stderr.isatty():
         announced: set[str] = set()
 

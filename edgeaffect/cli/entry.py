@@ -2,6 +2,7 @@
 
 import functools
 import importlib
+import io
 import os
 import sys
 import warnings
@@ -75,6 +76,12 @@ def _replace_closed_streams() -> None:
             setattr(sys, name, os.fdopen(descriptor, "w", encoding="utf-8", errors="replace"))
 
 
+def _spell_out_what_cannot_be_encoded() -> None:
+    """Windows writes redirected output in a code page, which may lack a label's letters."""
+    if isinstance(sys.stdout, io.TextIOWrapper) and sys.stdout.errors == "strict":
+        sys.stdout.reconfigure(errors="backslashreplace")
+
+
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="edgeaffect")
 def cli() -> None:
@@ -84,6 +91,7 @@ def cli() -> None:
 def run_command() -> int:
     """Run a command; a user's mistake ends in a short message and status 2."""
     _replace_closed_streams()
+    _spell_out_what_cannot_be_encoded()
     warn_once = functools.lru_cache(maxsize=1024)(warn)
     warnings.simplefilter("always", EdgeAffectWarning)
     warnings.showwarning = lambda message, *_where, **_more: warn_once(str(message))

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Callable
 
-from edgeaffect.cli.console import printable
+from edgeaffect._shell import printable
 from edgeaffect.outputs.files import json_text, write_all
 from edgeaffect.reading import Reading
 from edgeaffect.settings import BANDS

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from edgeaffect.cli.console import printable
+from edgeaffect._shell import printable
 from edgeaffect.errors import EdgeAffectWarning
 from edgeaffect.outputs.files import write_all
 from edgeaffect.outputs.mailbox import Mailbox
