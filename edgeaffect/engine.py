@@ -2,20 +2,22 @@
 
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from edgeaffect._native import _core, replay
 from edgeaffect._native.layout import core_settings, summary_names, window_names
+from edgeaffect._native.sensor import is_from_mindwave, limits_of
 from edgeaffect.dsp import vector_path
 from edgeaffect.errors import ModelError, SettingsError
 from edgeaffect.model import Model, ModelInfo, load_model
 from edgeaffect.reading import Reading
-from edgeaffect.recording import Gap, Recording
-from edgeaffect.settings import MAX_SPAN_HOPS, Settings
+from edgeaffect.recording import ESense, Gap, Recording
+from edgeaffect.settings import MAX_SPAN_HOPS, Gate, Settings
 from edgeaffect.thinkgear import RATE_HZ, LinkStats
 from edgeaffect.units import counts_per
 
@@ -27,9 +29,22 @@ _PIECE_BYTES = 8 * replay.PIECE_SAMPLES
 class Engine:
     """Gives a `Reading` for each hop of signal. It does no I/O and starts no threads.
 
-    Without a model, readings have a state and features but no label. A model brings its own
-    settings; otherwise they come from `settings`, `rate_hz`, `window_s` and `hop_s`.
-    `units` are those of `push`. Labels weaker than `min_confidence` are withheld.
+    Give it a headset's bytes with `feed`, samples with `push`, or a recording with `replay`.
+
+    model: a model file's path, or a loaded `Model`. Without one, readings have no label.
+    rate_hz, window_s, hop_s, settings: see `Settings`. A model brings its own, and only the
+        smoothing may then differ.
+    units: those of the samples given to `push`: "counts", "uV", "mV" or "V".
+    min_confidence: withhold a label whose probability, from 0 to 1, is lower.
+    backend: what runs the model: "onnxruntime", "builtin" or "auto".
+    simulated: mark every reading as simulated.
+    allow_unfamiliar: label even signal that is unlike any that the model learned from.
+    gate: changes to the gate, such as {"blink_counts": 300}; see `Gate.changed`. They apply to a
+        model's gate too. With no model or `settings`, the gate is a MindWave's at 512 Hz and
+        `Gate.for_sensor`'s other one at any other rate, until `set_sensor` says otherwise.
+
+    Raises `SettingsError` for a value out of range, and `ModelError` for a model that cannot be
+    loaded, cannot run live or was trained with other settings.
     """
 
     def __init__(
@@ -45,6 +60,7 @@ class Engine:
         backend: str = "auto",
         simulated: bool = False,
         allow_unfamiliar: bool = False,
+        gate: Mapping[str, Any] | None = None,
     ) -> None:
         if not 0 <= min_confidence <= 1:
             raise SettingsError(f"min_confidence must lie from 0 to 1, not {min_confidence!r}.")
@@ -54,6 +70,9 @@ class Engine:
         self._simulated = simulated
         self._allow_unfamiliar = allow_unfamiliar
         self._clock_origin: float | None = None  # Unix seconds at which `t` would be 0.
+        self._gate_options = dict(gate or {})
+        self._gate_follows_sensor = model is None and settings is None
+        self._limits: tuple[float, float] | None = None
         self._decoder = _core.Decoder()
 
         loaded = None if model is None else self._load(model)
@@ -68,14 +87,18 @@ class Engine:
         wanted = replace(base, **changes)  # type: ignore[arg-type]
         if own is not None:
             _check_same_features(own, wanted)
+        if self._gate_follows_sensor:
+            wanted = replace(wanted, gate=Gate.for_sensor(mindwave=wanted.rate_hz == RATE_HZ))
         self._start(loaded, wanted, samples_seen=0)
 
     @property
     def model(self) -> Model | None:
+        """The model in use, if any."""
         return self._model
 
     @property
     def settings(self) -> Settings:
+        """The settings in force, with the changes of `gate`."""
         return self._settings
 
     @property
@@ -85,10 +108,14 @@ class Engine:
 
     @property
     def samples_seen(self) -> int:
+        """The samples taken so far, not counting lost ones."""
         return self._stream.samples_seen
 
     def feed(self, chunk: bytes | bytearray | memoryview) -> list[Reading]:
-        """Take ThinkGear bytes, in any chunking."""
+        """Take a headset's ThinkGear bytes, in any chunking; return the hops that they complete.
+
+        Raises `SettingsError` if the engine's rate is not the headset's 512 Hz.
+        """
         if self._settings.rate_hz != RATE_HZ:
             raise SettingsError(
                 f"A headset sends 512 samples a second, but this model or engine is for "
@@ -102,7 +129,11 @@ class Engine:
         return self._readings(self._stream.feed(self._decoder, chunk))
 
     def push(self, samples: ArrayLike) -> list[Reading]:
-        """Take one channel's samples, in any chunking. NaN marks a missing sample."""
+        """Take one channel's samples, in any chunking; return the hops that they complete.
+
+        They are in the engine's `units`, and NaN marks a missing one. Raises `SettingsError` for
+        several channels, or for anything but numbers.
+        """
         counts = replay.to_counts(samples, self._counts_per_unit)
         readings: list[Reading] = []
         for start in range(0, len(counts), replay.PIECE_SAMPLES):
@@ -111,15 +142,41 @@ class Engine:
         return readings
 
     def replay(self, recording: Recording) -> Iterator[Reading]:
-        """Take a one-channel recording, with its units, contact reports and gaps."""
+        """Yield the readings of a recording, with its units, reports, gaps, clock and device.
+
+        Raises `RecordingError` unless it is one channel at the engine's rate, as
+        `edgeaffect.recordings.to_single_channel` makes it.
+        """
         replay.check_recording(recording)
         replay.check_replayable(recording, self._settings.rate_hz)
         self._simulated |= recording.simulated
+        self.set_sensor(mindwave=is_from_mindwave(recording), limits=limits_of(recording))
+        first = self.samples_seen
         for piece in replay.pieces(recording):
-            if isinstance(piece, np.ndarray):
-                yield from self._readings(self._stream.push(piece))
-            else:
+            if not isinstance(piece, np.ndarray):
                 replay.apply_mark(self._stream, piece)
+                continue
+            for reading in self._readings(self._stream.push(piece)):
+                if recording.clock:
+                    last = round(reading.t * recording.rate_hz) - 1 - first
+                    object.__setattr__(reading, "time", recording.time_at(last))
+                yield reading
+
+    def set_sensor(self, *, mindwave: bool, limits: tuple[float, float] | None = None) -> None:
+        """Say what the samples come from. `replay` and `Headset` do this themselves.
+
+        mindwave: whether it is a NeuroSky chip. With no model or `settings`, this chooses the
+            gate (see `Gate.for_sensor`), and a change of gate forgets the signal so far.
+        limits: the converter's lowest and highest value, in counts. With conditioning, a window
+            that reaches either is `clipped`. Raises `SettingsError` unless they rise.
+        """
+        if limits is not None and not limits[0] < limits[1]:
+            raise SettingsError(f"limits must be the lowest and the highest value, not {limits}.")
+        self._limits = limits
+        gate = Gate.for_sensor(mindwave=mindwave)
+        if self._gate_follows_sensor and gate.changed(self._gate_options) != self._settings.gate:
+            self._start(None, replace(self._settings, gate=gate), self.samples_seen)
+        replay.apply_limits(self._stream, self._settings.gate, self._gate_options, limits)
 
     def report_contact(
         self, poor_signal: int, attention: int | None = None, meditation: int | None = None
@@ -129,8 +186,9 @@ class Engine:
         `poor_signal` is 0 when clean and 200 off the head. `attention` and `meditation` are the
         headset's own values, 1 to 100; anything else counts as missing.
         """
-        values = (poor_signal, attention or 0, meditation or 0)
-        self._stream.contact(*(max(0, min(int(value), 255)) for value in values))
+        replay.apply_mark(self._stream, int(poor_signal))
+        if attention is not None or meditation is not None:
+            replay.apply_mark(self._stream, ESense(0, attention, meditation))
 
     def set_clock(self, unix_s: float | None, sample: int | None = None) -> None:
         """Say that `sample` samples (by default, `samples_seen`) had been measured by `unix_s`.
@@ -145,7 +203,10 @@ class Engine:
         self._clock_origin = None if unix_s is None else float(unix_s - t)
 
     def mark_gap(self, missing: int = 0, reach: int = 0) -> None:
-        """Say that samples were lost here, or somewhere among the latest `reach`."""
+        """Say that samples were lost here, or somewhere among the latest `reach` samples.
+
+        `missing` is how many were lost, or 0 if that is unknown.
+        """
         replay.apply_mark(self._stream, Gap(0, reach, missing))
         if self._clock_origin is not None:
             self._clock_origin += max(missing, 0) / self._settings.rate_hz
@@ -161,12 +222,16 @@ class Engine:
         return Reading(t, "disconnected", simulated=self._is_simulated(), withheld=withheld)
 
     def set_model(self, model: ModelSource) -> None:
-        """Change to another model of the same rate. If it is refused, the old one stays."""
+        """Change to another model of the same rate, which starts with an empty span.
+
+        Raises `ModelError` if it is refused, and the old one then stays.
+        """
         loaded = self._load(model)
         settings = _live_settings(loaded.info)
         _check_same_features(settings, replace(settings, rate_hz=self._settings.rate_hz))
         poor_signal = self._stream.poor_signal
         self._start(loaded, settings, self.samples_seen)
+        self._gate_follows_sensor = False
         if poor_signal is not None:
             self._stream.contact(poor_signal)
 
@@ -176,7 +241,9 @@ class Engine:
     def _start(self, model: Model | None, settings: Settings, samples_seen: int) -> None:
         info = None if model is None else model.info
         columns = [] if info is None else summary_columns(info)
+        settings = replace(settings, gate=settings.gate.changed(self._gate_options))
         self._stream = _core.Stream(core_settings(settings), vector_path(), columns, samples_seen)
+        replay.apply_limits(self._stream, settings.gate, self._gate_options, self._limits)
         self._maker = _core.ReadingMaker(
             settings,
             window_names(settings),
@@ -185,8 +252,7 @@ class Engine:
             self._min_confidence,
         )
         self._model, self._settings = model, settings
-        # The core's features are always finite, so `Model.predict`'s checks can be skipped.
-        self._run_model = None if model is None else model._run
+        self._run_model = None if model is None else model.answerer(self._allow_unfamiliar)
 
     def _is_simulated(self) -> bool:
         by_model = self._model is not None and self._model.info.simulated
@@ -199,10 +265,10 @@ class Engine:
 def summary_columns(info: ModelInfo) -> list[int]:
     """Where each of a live model's inputs stands in the span's summary."""
     places = {name: place for place, name in enumerate(summary_names(_live_settings(info)))}
-    for name in info.features:
+    for name in info.inputs:
         if name not in places:
             raise ModelError(f"The model takes an unknown feature, {name!r}. Upgrade edgeaffect.")
-    return [places[name] for name in info.features]
+    return [places[name] for name in info.inputs]
 
 
 def _live_settings(info: ModelInfo) -> Settings:

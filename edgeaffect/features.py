@@ -1,30 +1,34 @@
 """A recording's features, from the same stream that runs live."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from edgeaffect._native import _core, replay
 from edgeaffect._native.layout import core_settings, summary_names, window_names
+from edgeaffect._native.sensor import is_from_mindwave, limits_of
 from edgeaffect.dsp import vector_path
 from edgeaffect.reading import STATES
 from edgeaffect.recording import Recording
-from edgeaffect.settings import Settings
+from edgeaffect.settings import Gate, Settings
 
-__all__ = ["FeatureTable", "compute_features", "summary_names", "window_names"]
+__all__ = ["FeatureTable", "compute_features", "gate_for", "summary_names", "window_names"]
 
 _HUM_SHARE = 0.25  # Of hops; less is a passing peak, and not reported as the recording's hum.
 
 
 @dataclass(frozen=True, eq=False)
 class FeatureTable:
-    """A row for each hop."""
+    """What `compute_features` found in a recording: arrays with a row for each hop."""
 
     settings: Settings
     t: NDArray[np.float64]
     """When each hop ends, in seconds of signal."""
     states: NDArray[np.str_]
+    """Each hop's state, as in `Reading.state`."""
     windows: NDArray[np.float32]
     """Hops by `window_names`; NaN without a whole window on the head."""
     ready: NDArray[np.bool_]
@@ -32,15 +36,18 @@ class FeatureTable:
     summaries: NDArray[np.float32]
     """Hops by `summary_names`; NaN unless ready. No columns if they were not asked for."""
     blinks: NDArray[np.float64]
-    """Seconds."""
+    """The time of each blink in the recording, in seconds."""
     mains_hz: int | None
+    """50 or 60 if hum was removed from much of the recording."""
 
     @property
     def window_names(self) -> tuple[str, ...]:
+        """The columns of `windows`."""
         return window_names(self.settings)
 
     @property
     def summary_names(self) -> tuple[str, ...]:
+        """The columns of `summaries`."""
         return summary_names(self.settings)
 
     def inside(self, onset_s: float = 0, duration_s: float | None = None) -> NDArray[np.bool_]:
@@ -57,15 +64,36 @@ class FeatureTable:
         return np.asarray(chosen)
 
 
+def gate_for(recording: Recording) -> Gate:
+    """The gate that suits the sensor of a one-channel recording; see `Gate.for_sensor`."""
+    return Gate.for_sensor(mindwave=is_from_mindwave(recording))
+
+
 def compute_features(
-    recording: Recording, settings: Settings | None = None, *, summaries: bool = True
+    recording: Recording,
+    settings: Settings | None = None,
+    *,
+    summaries: bool = True,
+    gate: Mapping[str, Any] | None = None,
 ) -> FeatureTable:
-    """Run a one-channel recording through the gate, the features and the summary."""
+    """Run a one-channel recording through the gate, the features and the span's summary.
+
+    recording: as `edgeaffect.recordings.to_single_channel` gives it.
+    settings: by default, the defaults at the recording's rate, with `gate_for(recording)`.
+    summaries: False saves the time and memory of `FeatureTable.summaries`.
+    gate: changes to the gate, such as {"blink_counts": 300}; see `Gate.changed`.
+
+    Raises `RecordingError` if the recording has several channels, unknown units, or another rate
+    than `settings`.
+    """
     replay.check_recording(recording)
-    settings = settings or Settings(rate_hz=recording.rate_hz)
-    replay.check_replayable(recording, settings.rate_hz)
+    replay.check_replayable(recording, (settings or recording).rate_hz)
+    settings = settings or Settings(rate_hz=recording.rate_hz, gate=gate_for(recording))
+    if gate:
+        settings = replace(settings, gate=settings.gate.changed(gate))
     columns = range(len(summary_names(settings)) if summaries else 0)
     stream = _core.Stream(core_settings(settings), vector_path(), columns)
+    replay.apply_limits(stream, settings.gate, gate or {}, limits_of(recording))
 
     count = recording.samples.shape[1] // settings.hop
     states, mains = np.empty(count, np.int16), np.empty(count, np.int16)

@@ -1,7 +1,8 @@
 """Everything that decides how samples become features. A model file stores one `Settings`."""
 
 import math
-from dataclasses import asdict, dataclass, field
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field, replace
 from itertools import pairwise
 from numbers import Real
 from typing import Any
@@ -13,6 +14,16 @@ BAND_EDGES_HZ = (1.0, 4.0, 8.0, 13.0, 30.0, 45.0)
 BLINK_MODES = ("keep", "skip", "repair", "subtract")
 MAX_SPAN_HOPS = 1000
 WAVELETS = tuple(f"db{order}" for order in range(1, 39))
+_AMPLITUDE_THRESHOLDS = (
+    "flat_counts",
+    "clip_counts",
+    "blink_counts",
+    "motion_counts",
+    "muscle_esf",
+)
+GATE_OPTIONS = ("conditioning", *_AMPLITUDE_THRESHOLDS, "poor_signal_max")
+"""The fields of `Gate` that a flag, a settings file or a recipe's option may set."""
+ADAPTIVE_THRESHOLDS = ("blink_counts", "motion_counts", "muscle_esf")  # As the EA_ADAPT_ bits.
 
 
 def _store_checked(owner: object, name: str, low: float, high: float, kind: type = float) -> None:
@@ -26,7 +37,11 @@ def _store_checked(owner: object, name: str, low: float, high: float, kind: type
 
 @dataclass(frozen=True)
 class Gate:
-    """Thresholds that name a window's state. Amplitudes are in counts (0.2197 µV)."""
+    """The thresholds that name a window's state, such as `ok`, `blink` or `flat`.
+
+    Amplitudes are in counts of 0.2197 µV. The defaults suit a MindWave, and `for_sensor` gives
+    the gate for other amplifiers. Raises `SettingsError` for a value out of range.
+    """
 
     flat_counts: float = 16.0
     """A window whose MinMax (largest minus smallest sample) is below this is `flat`."""
@@ -40,20 +55,61 @@ class Gate:
     """A window whose ESF (mean square of the Savitzky-Golay residual) is above this is `muscle`."""
     poor_signal_max: int = 50
     """A headset report above this is `no_contact`."""
+    conditioning: bool = False
+    """Whether offset, drift and mains hum are filtered out before the gate and the features."""
+    adaptive: tuple[str, ...] = ()
+    """Those of `ADAPTIVE_THRESHOLDS` that rise when even the signal's quiet windows are large."""
 
     def __post_init__(self) -> None:
-        for name in ("flat_counts", "clip_counts", "blink_counts", "motion_counts", "muscle_esf"):
+        for name in _AMPLITUDE_THRESHOLDS:
             _store_checked(self, name, 0, 1e12)
         _store_checked(self, "poor_signal_max", 0, 199, int)
+        if self.conditioning not in (True, False):
+            raise SettingsError(f"conditioning must be true or false, not {self.conditioning!r}.")
+        if not all(name in ADAPTIVE_THRESHOLDS for name in self.adaptive):
+            raise SettingsError(f"adaptive may name {ADAPTIVE_THRESHOLDS}, not {self.adaptive!r}.")
+        adaptive = tuple(name for name in ADAPTIVE_THRESHOLDS if name in self.adaptive)
+        object.__setattr__(self, "adaptive", adaptive)
+        object.__setattr__(self, "conditioning", bool(self.conditioning))
+
+    @classmethod
+    def for_sensor(cls, *, mindwave: bool) -> "Gate":
+        """A MindWave's gate, or one that conditions the signal and follows its size."""
+        return cls().changed({"conditioning": not mindwave})
+
+    def changed(self, options: Mapping[str, Any]) -> "Gate":
+        """This gate with some of `GATE_OPTIONS` set, as the command line's flags set them.
+
+        A threshold that is set stays fixed. Switching `conditioning` on or off also switches the
+        adaptation of the others, and the MindWave's clipping level. None leaves an option as it
+        is. Raises `SettingsError` for an unknown name or a value out of range.
+        """
+        if unknown := sorted(set(options) - set(GATE_OPTIONS)):
+            raise SettingsError(
+                f"The gate has no option {unknown[0]!r}. It has {', '.join(GATE_OPTIONS)}."
+            )
+        given = {name: value for name, value in options.items() if value is not None}
+        gate = self
+        if given.get("conditioning") and not self.conditioning:
+            gate = replace(self, clip_counts=0, adaptive=ADAPTIVE_THRESHOLDS)
+        elif not given.get("conditioning", True) and self.conditioning:
+            gate = replace(self, clip_counts=Gate.clip_counts, adaptive=())
+        return replace(gate, **given, adaptive=tuple(set(gate.adaptive) - set(given)))
 
 
 @dataclass(frozen=True)
 class Settings:
-    """Windowing, gate, features and summary of the single-channel stream."""
+    """How one channel's samples become states, features and summaries.
+
+    docs/signal.md explains each step. Raises `SettingsError` for a value out of range.
+    """
 
     rate_hz: float = 512.0
+    """Samples a second, from 64 to 8192."""
     window_s: float = 1.0
+    """Seconds of signal that each state and each set of features describe."""
     hop_s: float = 0.125
+    """Seconds between readings."""
     span_s: float = 6.0
     """Seconds of signal behind each estimate."""
     min_usable: float = 0.5
@@ -64,9 +120,13 @@ class Settings:
     keep_muscle: bool = False
     """Whether `muscle` windows count as usable."""
     band_edges_hz: tuple[float, ...] = BAND_EDGES_HZ
+    """The six edges of delta, theta, alpha, beta and gamma."""
     kmax: int = 10
+    """The longest step, in samples, of Higuchi's fractal dimension."""
     wavelet: str = "db5"
+    """The Daubechies wavelet, db1 to db38."""
     levels: int = 5
+    """The number of wavelet details."""
     subtrial_stats: bool = False
     """Adds the twelve Meyer sub-trial statistics of `wavelet-svm` to each window's features."""
     mains_hz: int | None = None
@@ -122,8 +182,10 @@ class Settings:
         return max(1, math.ceil(self.min_usable * self.span_windows))
 
     def to_dict(self) -> dict[str, Any]:
+        """The form in which a model file stores the settings."""
         return asdict(self)
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "Settings":
+        """The reverse of `to_dict`. Fields that an older file lacks keep their defaults."""
         return cls(**{**stored, "gate": Gate(**stored["gate"])})

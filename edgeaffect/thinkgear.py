@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from edgeaffect._native import _core
-from edgeaffect.recording import Contact, Gap, Recording
+from edgeaffect.recording import MINDWAVE, Contact, ESense, Gap, Recording
 
 __all__ = ["Decoded", "Decoder", "DongleStatus", "LinkStats", "Summary", "decode_capture"]
 
@@ -94,4 +94,9 @@ def decode_capture(data: bytes | bytearray | memoryview) -> Recording:
         contact=tuple(Contact(report.sample, report.poor_signal) for report in decoded.summaries),
         gaps=tuple(decoded.gaps),
         simulated=decoder.stats.simulated,
+        esense=tuple(
+            ESense.of(report.sample, report.attention, report.meditation)
+            for report in decoded.summaries
+        ),
+        device=MINDWAVE,
     )

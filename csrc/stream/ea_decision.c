@@ -26,7 +26,7 @@ int ea_decision_update(ea_decision *decision, const float *probabilities)
     if (!probabilities)
         return ea_decision_withhold(decision, EA_WITHHELD_TOO_LITTLE_SIGNAL);
     for (size_t i = 0; i < classes; i++)
-        if (!isfinite(probabilities[i])) /* the inputs took the model out of its range */
+        if (!isfinite(probabilities[i])) /* the familiarity check's answer, or an overflow */
             return ea_decision_withhold(decision, EA_WITHHELD_UNFAMILIAR);
 
     int leader = decision->leader;

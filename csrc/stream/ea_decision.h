@@ -34,8 +34,8 @@ typedef struct {
 void ea_decision_init(ea_decision *decision, size_t classes, float hop_s, float smoothing_s,
                       float min_confidence, float *memory);
 
-/* Call at every hop, with NULL when there is no estimate. Returns the class, or EA_NO_LABEL
- * when there is no estimate or it is weaker than `min_confidence`. */
+/* Call at every hop: with NULL when there is too little signal, and with NaN among the
+ * probabilities for an unfamiliar span. Returns the class, or EA_NO_LABEL; `withheld` says why. */
 int ea_decision_update(ea_decision *decision, const float *probabilities);
 
 /* Call in place of ea_decision_update at a hop that must have no estimate. The average starts

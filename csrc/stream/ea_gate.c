@@ -1,10 +1,35 @@
 #include "ea_gate.h"
 
+#include <math.h>
+
 #define STUCK_S 0.03f /* no live signal holds its extreme for this long */
 #define STUCK_LEAST_SAMPLES 6u
 #define DEAD_S 0.25f
 #define LEAST_SHARE_WITHOUT_HUM 0.125f /* of the range; what is left may be hum too */
 #define NOISE_SHARE_OF_MOTION 0.125f   /* an RMS residual beyond any muscle's */
+
+/* A quiet window of the MindWave recording from which the default thresholds were taken. */
+#define QUIET_MINMAX 215.0f
+#define QUIET_ESF 215.0f
+#define LARGEST_SCALE 8.0f /* quiet windows of 380 microvolts are no EEG */
+#define LEVEL_FALL_S 1.0f
+#define LEVEL_RISE_S 20.0f /* slow, so that a burst of artefacts does not become the norm */
+#define MOST_SIZE_PER_ROUGHNESS 2.0f
+#define MOST_ESF_PER_SLOW 0.5f
+
+static float smaller(float a, float b) { return a < b ? a : b; }
+
+void ea_gate_init(ea_gate *gate, const ea_settings *settings)
+{
+    float limit = settings->conditioning && settings->clip_counts > 0 ? settings->clip_counts : INFINITY;
+    *gate = (ea_gate){
+        .lowest = -limit,
+        .highest = limit,
+        .blink_counts = settings->blink_counts,
+        .motion_counts = settings->motion_counts,
+        .muscle_esf = settings->muscle_esf,
+    };
+}
 
 void ea_gate_push(ea_gate *gate, const ea_settings *settings, const float *x, size_t n,
                   uint64_t first)
@@ -28,6 +53,51 @@ void ea_gate_push(ea_gate *gate, const ea_settings *settings, const float *x, si
     gate->run = run;
 }
 
+static bool is_flat(const ea_settings *settings, const ea_gate_evidence *window)
+{
+    float range = window->high - window->low, least = settings->flat_counts;
+    bool mostly_removed = window->minmax < LEAST_SHARE_WITHOUT_HUM * range;
+    if (window->minmax < least || range == 0)
+        return true;
+    if (!settings->conditioning)
+        return mostly_removed;
+    /* Hum may dwarf good EEG, so judge what is left. On a dead input that is the amplifier's own
+     * noise, which is faint and, unlike EEG, no stronger at low frequencies than at high ones. */
+    return window->hum && mostly_removed && window->slow < smaller(least * least, window->esf / 2);
+}
+
+static float followed(float level, float now, float hop_s)
+{
+    now = smaller(now, LARGEST_SCALE);
+    if (level == 0)
+        return now;
+    if (now < level)
+        return level + (now - level) * smaller(1, hop_s / LEVEL_FALL_S);
+    return smaller(now, (level < 1 ? 1 : level) * (1 + hop_s / LEVEL_RISE_S));
+}
+
+void ea_gate_adapt(ea_gate *gate, const ea_settings *settings, const ea_gate_evidence *window)
+{
+    if (is_flat(settings, window))
+        return;
+    /* A large signal is large at all frequencies. Blinks are only slow and muscle is only fast,
+     * so each level is capped by the other half of the spectrum, however long they go on. */
+    float roughness = sqrtf(smaller(window->esf, MOST_ESF_PER_SLOW * window->slow) / QUIET_ESF);
+    float size = smaller(window->minmax / QUIET_MINMAX, MOST_SIZE_PER_ROUGHNESS * roughness);
+    float hop_s = (float)settings->hop / settings->rate_hz;
+    gate->size = followed(gate->size, size, hop_s);
+    gate->roughness = followed(gate->roughness, roughness, hop_s);
+
+    size = gate->size > 1 ? gate->size : 1;
+    roughness = gate->roughness > 1 ? gate->roughness : 1;
+    if (settings->adaptive & EA_ADAPT_BLINK)
+        gate->blink_counts = settings->blink_counts * size;
+    if (settings->adaptive & EA_ADAPT_MOTION)
+        gate->motion_counts = settings->motion_counts * size;
+    if (settings->adaptive & EA_ADAPT_MUSCLE)
+        gate->muscle_esf = settings->muscle_esf * roughness * roughness;
+}
+
 /* A value well past the limit comes from another converter, whose limit is unknown. */
 static bool at_limit(float magnitude, float limit)
 {
@@ -40,18 +110,20 @@ ea_state ea_gate_judge(const ea_gate *gate, const ea_settings *settings,
     uint64_t start = now - settings->window;
     if (at_limit(window->high, settings->clip_counts) || at_limit(-window->low, settings->clip_counts))
         return EA_STATE_CLIPPED;
-    float range = window->high - window->low, noise = NOISE_SHARE_OF_MOTION * settings->motion_counts;
-    if (window->minmax < settings->flat_counts || window->minmax < LEAST_SHARE_WITHOUT_HUM * range ||
-        range == 0)
+    if (window->high >= gate->highest || window->low <= gate->lowest)
+        return EA_STATE_CLIPPED;
+    if (is_flat(settings, window))
         return EA_STATE_FLAT;
     if (gate->stuck_until > start &&
         (gate->stuck_value == window->high || gate->stuck_value == window->low))
         return EA_STATE_CLIPPED;
     if (gate->dead_until > start)
         return EA_STATE_FLAT;
-    if (range > settings->motion_counts || window->esf > noise * noise)
+    float range = settings->conditioning ? window->minmax : window->high - window->low;
+    float noise = NOISE_SHARE_OF_MOTION * gate->motion_counts;
+    if (range > gate->motion_counts || window->esf > noise * noise)
         return EA_STATE_MOTION;
-    if (window->esf > settings->muscle_esf)
+    if (window->esf > gate->muscle_esf)
         return EA_STATE_MUSCLE;
     return window->blink ? EA_STATE_BLINK : EA_STATE_OK;
 }

@@ -14,6 +14,11 @@ typedef enum {
     EA_BLINKS_SUBTRACT  /* the fit is taken out of the whole window */
 } ea_blink_mode;
 
+/* Bits of ea_settings.adaptive. */
+#define EA_ADAPT_BLINK 1u
+#define EA_ADAPT_MOTION 2u
+#define EA_ADAPT_MUSCLE 4u
+
 typedef struct {
     float rate_hz;         /* 64 to 8192 */
     uint32_t window;       /* samples, 64 to 16384 */
@@ -35,7 +40,9 @@ typedef struct {
     float blink_counts;  /* the least fall of the smoothed signal that is a blink */
     float motion_counts; /* a larger MinMax is motion */
     float muscle_esf;    /* a larger ESF is muscle */
-    uint32_t poor_signal_max;
+    uint32_t poor_signal_max; /* a higher report is no contact */
+    bool conditioning;        /* offset, drift and hum are filtered out first */
+    uint32_t adaptive;        /* EA_ADAPT_ bits: the thresholds that rise with a large signal */
 } ea_settings;
 
 #endif

@@ -5,6 +5,7 @@
 
 #define MAX_SPAN_WINDOWS 4096u
 #define MAX_COUNTS 1e7f /* over two volts; the bound keeps every feature finite */
+#define LIMIT_MARGIN 1e-4f
 #define FEED_SAMPLES 64u
 #define ESENSE_FRESH_S 2.5f /* reports come once a second, and one may be lost */
 
@@ -21,6 +22,7 @@ static ea_status lay_out(ea_stream *stream, const ea_settings *settings, ea_path
         ea_features_init(&stream->features, kernels, settings, arena) ||
         ea_mains_init(&stream->mains, &stream->features.spectrum, (int)settings->mains_hz, arena))
         return EA_BAD_ARGUMENT;
+    ea_gate_init(&stream->gate, settings);
     ea_blink_init(&stream->blink, settings->rate_hz, settings->blink_counts);
     ea_span_init(&stream->span, kernels, settings->span_windows, stream->features.count,
                  (float)settings->hop / settings->rate_hz, arena);
@@ -31,6 +33,10 @@ static ea_status lay_out(ea_stream *stream, const ea_settings *settings, ea_path
     stream->scratch = ea_arena_floats(arena, scratch);
     stream->raw = ea_arena_floats(arena, settings->window);
     stream->clean = ea_arena_floats(arena, settings->window);
+    if (settings->conditioning) {
+        stream->conditioned = ea_arena_floats(arena, settings->window);
+        stream->conditioner = ea_arena_take(arena, sizeof *stream->conditioner);
+    }
     stream->waiting_state = EA_STATE_WARMING_UP;
     return EA_OK;
 }
@@ -52,6 +58,8 @@ ea_status ea_stream_init(ea_stream *stream, const ea_settings *settings, ea_path
     if (!ea_arena_fits(&arena))
         return EA_TOO_LITTLE_MEMORY;
     memset(stream->raw, 0, settings->window * sizeof(float));
+    if (stream->conditioner)
+        ea_conditioner_init(stream->conditioner, settings->rate_hz, (int)settings->mains_hz);
     return EA_OK;
 }
 
@@ -64,34 +72,69 @@ static bool off_head(const ea_stream *stream)
 static void break_signal(ea_stream *stream, ea_state until_a_whole_window)
 {
     stream->unbroken = 0;
+    stream->primed = false;
     stream->waiting_state = until_a_whole_window;
     ea_blink_restart(&stream->blink);
 }
 
+/* Brings `conditioned` up to the newest sample; returns how many of its samples are new. */
+static size_t condition(ea_stream *stream)
+{
+    size_t n = stream->settings.window, fresh = stream->primed ? stream->settings.hop : n;
+    if (!stream->primed)
+        ea_conditioner_prime(stream->conditioner, stream->raw, n);
+    stream->primed = true;
+    memmove(stream->conditioned, stream->conditioned + fresh, (n - fresh) * sizeof(float));
+    ea_conditioner_run(stream->conditioner, stream->raw + n - fresh, fresh,
+                       stream->conditioned + n - fresh);
+    return fresh;
+}
+
+/* Fills `clean` with the window, less its mean and its mains lines. */
 static void remove_hum(ea_stream *stream)
 {
-    const ea_spectrum *spectrum = &stream->features.spectrum;
+    const ea_features *features = &stream->features;
+    /* The lines are looked for in the raw window, where no notch hides them. */
     if (stream->samples_seen >= stream->next_mains_look) {
-        ea_mains_observe(&stream->mains, spectrum, stream->clean, stream->scratch);
+        ea_features_centre(features, stream->raw, stream->clean);
+        ea_mains_observe(&stream->mains, &features->spectrum, stream->clean, stream->scratch);
         stream->next_mains_look = stream->samples_seen + stream->settings.window;
     }
-    ea_mains_remove(&stream->mains, spectrum, stream->clean, stream->scratch);
+    ea_features_centre(features, stream->conditioner ? stream->conditioned : stream->raw, stream->clean);
+    ea_mains_remove(&stream->mains, &features->spectrum, stream->clean, stream->scratch);
+}
+
+static void count_blinks(ea_stream *stream)
+{
+    const ea_blink *blink = &stream->blink;
+    uint64_t fresh = blink->count - stream->blinks_reported;
+    stream->hop.new_blinks = fresh < EA_BLINK_MEMORY ? (uint32_t)fresh : EA_BLINK_MEMORY;
+    stream->hop.gestures = blink->doubles > stream->doubles_reported ? EA_GESTURE_DOUBLE_BLINK : 0;
 }
 
 static void analyse_window(ea_stream *stream)
 {
     const ea_settings *settings = &stream->settings;
     const ea_features *features = &stream->features;
-    size_t n = settings->window;
+    size_t n = settings->window, fresh = stream->conditioner ? condition(stream) : 0;
     uint64_t now = stream->samples_seen;
     float *row = ea_span_newest_row(&stream->span), *x = stream->clean, *smooth = stream->scratch;
 
-    ea_features_centre(features, stream->raw, x);
     remove_hum(stream);
     ea_features_measure(features, x, smooth, row);
-    ea_gate_evidence window = {0, 0, row[EA_F_MINMAX], row[EA_F_ESF],
-                               ea_blink_touches(&stream->blink, n, now)};
+    ea_gate_evidence window = {.minmax = row[EA_F_MINMAX], .esf = row[EA_F_ESF]};
     features->kernels->extremes(stream->raw, n, &window.low, &window.high);
+    if (settings->conditioning || settings->adaptive) {
+        window.slow = features->kernels->dot(smooth, smooth, n) / (float)n;
+        window.hum = stream->mains.found_hz != 0;
+        ea_gate_adapt(&stream->gate, settings, &window);
+        stream->blink.least_fall = stream->gate.blink_counts;
+    }
+    if (fresh) {
+        ea_blink_push(&stream->blink, stream->conditioned + n - fresh, fresh, now - fresh);
+        count_blinks(stream);
+    }
+    window.blink = ea_blink_touches(&stream->blink, n, now);
     ea_state state = ea_gate_judge(&stream->gate, settings, &window, now);
 
     if (window.blink && settings->blinks == EA_BLINKS_SUBTRACT)
@@ -119,24 +162,22 @@ static void analyse_window(ea_stream *stream)
 static void end_hop(ea_stream *stream)
 {
     const ea_settings *settings = &stream->settings;
-    uint64_t new_blinks = stream->blink.count - stream->blinks_reported;
-    stream->blinks_reported = stream->blink.count;
     stream->hop = (ea_hop){.complete = true, .state = stream->waiting_state};
     stream->hop.samples = stream->raw + settings->window - settings->hop;
-    stream->hop.new_blinks = new_blinks < EA_BLINK_MEMORY ? (uint32_t)new_blinks : EA_BLINK_MEMORY;
-    stream->hop.gestures = stream->blink.doubles > stream->doubles_reported ? EA_GESTURE_DOUBLE_BLINK : 0;
-    stream->doubles_reported = stream->blink.doubles;
-    if (stream->samples_seen <= stream->esense_until && !off_head(stream)) {
-        stream->hop.attention = stream->attention;
-        stream->hop.meditation = stream->meditation;
-    }
     ea_span_advance(&stream->span);
     if (off_head(stream)) {
         stream->hop.state = EA_STATE_NO_CONTACT;
-        stream->hop.new_blinks = stream->hop.gestures = 0;
-    } else if (stream->unbroken == settings->window) {
-        analyse_window(stream);
+    } else {
+        if (stream->samples_seen <= stream->esense_until) {
+            stream->hop.attention = stream->attention;
+            stream->hop.meditation = stream->meditation;
+        }
+        count_blinks(stream);
+        if (stream->unbroken == settings->window)
+            analyse_window(stream);
     }
+    stream->blinks_reported = stream->blink.count;
+    stream->doubles_reported = stream->blink.doubles;
     stream->hop.ready = ea_span_usable(&stream->span) >= settings->min_windows;
 }
 
@@ -158,7 +199,8 @@ static void admit(ea_stream *stream, const float *x, size_t count, bool are_sign
     size_t window = stream->settings.window;
     if (are_signal) {
         ea_gate_push(&stream->gate, &stream->settings, x, count, stream->samples_seen);
-        ea_blink_push(&stream->blink, x, count, stream->samples_seen);
+        if (!stream->conditioner) /* which gives the blink finder its own samples */
+            ea_blink_push(&stream->blink, x, count, stream->samples_seen);
         stream->unbroken = stream->unbroken + count < window ? stream->unbroken + count : window;
     } else {
         break_signal(stream, EA_STATE_GAP);
@@ -212,18 +254,33 @@ size_t ea_stream_feed(ea_stream *stream, ea_thinkgear *decoder, const uint8_t *b
     return used;
 }
 
+void ea_stream_limits(ea_stream *stream, float lowest, float highest)
+{
+    /* Units and files round, so a sample on the rail may lie a little inside it. */
+    float margin = isfinite(highest - lowest) ? LIMIT_MARGIN * (highest - lowest) : 0;
+    stream->gate.lowest = lowest + margin;
+    stream->gate.highest = highest - margin;
+}
+
+static void lose_wearer(ea_stream *stream)
+{
+    ea_span_discard(&stream->span, stream->span.windows);
+    stream->esense_until = 0;
+    ea_gate_forget_level(&stream->gate);
+    break_signal(stream, EA_STATE_WARMING_UP);
+}
+
 void ea_stream_contact(ea_stream *stream, unsigned poor_signal)
 {
     stream->poor_signal = poor_signal < 255 ? (int)poor_signal : 255;
-    stream->esense_until = 0;
-    if (off_head(stream)) {
-        ea_span_discard(&stream->span, stream->span.windows);
-        break_signal(stream, EA_STATE_WARMING_UP);
-    }
+    if (off_head(stream))
+        lose_wearer(stream);
 }
 
 void ea_stream_esense(ea_stream *stream, unsigned attention, unsigned meditation)
 {
+    if (off_head(stream))
+        return;
     stream->attention = attention <= 100 ? (uint8_t)attention : 0;
     stream->meditation = meditation <= 100 ? (uint8_t)meditation : 0;
     stream->esense_until = stream->samples_seen + (uint32_t)(ESENSE_FRESH_S * stream->settings.rate_hz);
@@ -241,9 +298,7 @@ void ea_stream_gap(ea_stream *stream, size_t reach, size_t missing)
 void ea_stream_restart(ea_stream *stream)
 {
     stream->poor_signal = -1;
-    stream->esense_until = 0;
-    ea_span_discard(&stream->span, stream->span.windows);
-    break_signal(stream, EA_STATE_WARMING_UP);
+    lose_wearer(stream);
 }
 
 const float *ea_stream_summary(ea_stream *stream)

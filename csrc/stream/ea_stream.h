@@ -10,6 +10,7 @@
 #ifndef EA_STREAM_H
 #define EA_STREAM_H
 
+#include "../dsp/ea_conditioner.h"
 #include "../dsp/ea_mains.h"
 #include "../ea_thinkgear.h"
 #include "ea_blink.h"
@@ -51,6 +52,10 @@ typedef struct {
     uint64_t doubles_reported;
     uint8_t attention, meditation; /* the last report */
     uint64_t esense_until;         /* the sample index after which that report is stale */
+    /* With settings.conditioning: */
+    ea_conditioner *conditioner;
+    float *conditioned; /* the latest window that was analysed */
+    bool primed;        /* the filters have followed the signal since its last break */
 } ea_stream;
 
 /* The bytes of memory that ea_stream_init needs, or 0 for bad settings or a missing path.
@@ -67,11 +72,15 @@ size_t ea_stream_push(ea_stream *stream, const float *samples, size_t count);
 /* Takes bytes up to the end of the hop, acting on their reports and gaps; returns how many. */
 size_t ea_stream_feed(ea_stream *stream, ea_thinkgear *decoder, const uint8_t *bytes, size_t size);
 
+/* The converter's lowest and highest value, in counts as pushed. A window that reaches either is
+ * clipped. Infinities say that they are unknown. */
+void ea_stream_limits(ea_stream *stream, float lowest, float highest);
+
 /* The headset's verdict on the second that has just passed. */
 void ea_stream_contact(ea_stream *stream, unsigned poor_signal);
 
 /* The headset's own attention and meditation ("eSense"), 1 to 100; any other value is missing.
- * Call after ea_stream_contact, which forgets the previous ones. */
+ * They last for 2.5 s of signal. */
 void ea_stream_esense(ea_stream *stream, unsigned attention, unsigned meditation);
 
 /* About `missing` samples were lost somewhere among the latest `reach`. */

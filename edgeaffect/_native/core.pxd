@@ -51,6 +51,8 @@ cdef extern from "stream/ea_stream.h" nogil:
         int32_t mains_hz
         float flat_counts, clip_counts, blink_counts, motion_counts, muscle_esf
         uint32_t poor_signal_max
+        bint conditioning
+        uint32_t adaptive
 
     ctypedef struct ea_features:
         size_t count
@@ -110,6 +112,7 @@ cdef extern from "stream/ea_stream.h" nogil:
     ea_status ea_stream_init(ea_stream *, const ea_settings *, ea_path, void *, size_t)
     size_t ea_stream_push(ea_stream *, const float *, size_t)
     size_t ea_stream_feed(ea_stream *, ea_thinkgear *, const uint8_t *, size_t)
+    void ea_stream_limits(ea_stream *, float, float)
     void ea_stream_contact(ea_stream *, unsigned)
     void ea_stream_esense(ea_stream *, unsigned, unsigned)
     void ea_stream_gap(ea_stream *, size_t, size_t)
@@ -121,17 +124,14 @@ cdef extern from "stream/ea_stream.h" nogil:
 
 cdef extern from "stream/ea_decision.h" nogil:
     enum: EA_NO_LABEL
-    ctypedef enum ea_withheld:
-        EA_WITHHELD_TOO_LITTLE_SIGNAL, EA_WITHHELD_UNFAMILIAR
     ctypedef struct ea_decision:
-        ea_withheld withheld
+        int withheld
         size_t classes
         int leader
         float *probabilities
     size_t EA_DECISION_FLOATS(size_t)
     void ea_decision_init(ea_decision *, size_t, float, float, float, float *)
     int ea_decision_update(ea_decision *, const float *)
-    int ea_decision_withhold(ea_decision *, ea_withheld)
 
 cdef extern from "stream/ea_batch.h" nogil:
     size_t ea_batch_windows(const ea_features *)

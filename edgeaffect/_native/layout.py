@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from edgeaffect._native import _core
-from edgeaffect.settings import BANDS, BLINK_MODES, WAVELETS, Settings
+from edgeaffect.settings import ADAPTIVE_THRESHOLDS, BANDS, BLINK_MODES, WAVELETS, Settings
 
 MOMENTS = ("mean", "std", "skewness", "kurtosis")
 SPAN_STATS = ("mean", "std", "p10", "p50", "p90")
@@ -47,6 +47,7 @@ def core_settings(settings: Settings) -> dict[str, Any]:
         "subtrial_stats": bool(settings.subtrial_stats),
         "mains_hz": -1 if settings.mains_hz is None else int(settings.mains_hz),
         **asdict(settings.gate),
+        "adaptive": sum(1 << ADAPTIVE_THRESHOLDS.index(name) for name in settings.gate.adaptive),
     }
 
 

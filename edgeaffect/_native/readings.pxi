@@ -31,7 +31,7 @@ cdef class ReadingMaker:
         free(self.memory)
 
     def forget(self):
-        ea_decision_withhold(&self.decision, EA_WITHHELD_TOO_LITTLE_SIGNAL)
+        ea_decision_update(&self.decision, NULL)
 
     def make(self, Hops hops not None, run_model, simulated, clock_origin):
         cdef const float *outputs = NULL

@@ -85,9 +85,18 @@ cdef class Stream(Exclusive):
     def poor_signal(self):
         return None if self.stream.poor_signal < 0 else self.stream.poor_signal
 
-    def contact(self, unsigned poor_signal, unsigned attention=0, unsigned meditation=0):
+    def limits(self, float lowest, float highest):
+        self.enter()
+        ea_stream_limits(&self.stream, lowest, highest)
+        self.busy = False
+
+    def contact(self, unsigned poor_signal):
         self.enter()
         ea_stream_contact(&self.stream, poor_signal)
+        self.busy = False
+
+    def esense(self, unsigned attention, unsigned meditation):
+        self.enter()
         ea_stream_esense(&self.stream, attention, meditation)
         self.busy = False
 

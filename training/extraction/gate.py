@@ -20,13 +20,22 @@ _DEFAULT_ESF = 215.0
 
 
 def adapted_gate(gate: Gate, quiet_minmax: float, quiet_esf: float) -> Gate:
-    """Thresholds scaled to the wearer's quiet windows, in coarse steps that folds can share."""
+    """Thresholds scaled to the wearer's quiet windows, in coarse steps that folds can share.
+
+    They are then fixed. One that the user has moved from its default stays where it is.
+    """
     amplitude = _on_grid(quiet_minmax / _DEFAULT_MINMAX, 2**0.5)
-    return replace(
-        gate,
-        blink_counts=round(amplitude * gate.blink_counts, 1),
-        muscle_esf=_on_grid(quiet_esf / _DEFAULT_ESF, 2) * gate.muscle_esf,
-        motion_counts=round(max(amplitude, 1) * gate.motion_counts, 1),
+    scaled = {
+        "blink_counts": round(amplitude * Gate.blink_counts, 1),
+        "muscle_esf": _on_grid(quiet_esf / _DEFAULT_ESF, 2) * Gate.muscle_esf,
+        "motion_counts": round(max(amplitude, 1) * Gate.motion_counts, 1),
+    }
+    return gate.changed(
+        {
+            name: value
+            for name, value in scaled.items()
+            if getattr(gate, name) == getattr(Gate, name)
+        }
     )
 
 
@@ -56,6 +65,7 @@ class AdaptiveSpans:
                 self._quiet[index] = _quiet_levels(table, dataset.trials[index])
 
     def rows(self, train: Indices) -> Rows:
+        """The rows of all trials, under the gate that suits the trials numbered in `train`."""
         gate = self._gate(train[np.isfinite(self._quiet[train, 0])])
         if gate not in self._rows:
             self._rows[gate] = self._make_rows(replace(self._settings, gate=gate), self._channels)

@@ -8,6 +8,7 @@ import click
 from edgeaffect.cli.console import note
 from edgeaffect.cli.destinations import check_table_name, refuse_overwriting
 from edgeaffect.cli.files.reader_options import reader_options
+from edgeaffect.cli.gate_options import gate_options
 from edgeaffect.errors import ModelError, RecordingError
 from edgeaffect.settings import BLINK_MODES, Settings
 
@@ -44,6 +45,7 @@ from edgeaffect.settings import BLINK_MODES, Settings
     help="Use this model's rate, window and gate.",
 )
 @reader_options
+@gate_options
 def command(
     file: Path,
     output: Path,
@@ -52,10 +54,11 @@ def command(
     rate_hz: float | None,
     channel: str | None,
     units: str | None,
+    gate: dict[str, Any],
     **options: Any,
 ) -> None:
     """Write a recording's features as CSV, a row for each window."""
-    from edgeaffect.features import compute_features
+    from edgeaffect.features import compute_features, gate_for
     from edgeaffect.recordings import read_recording, to_single_channel
     from edgeaffect.recordings.writing.feature_table import write_features
 
@@ -70,8 +73,8 @@ def command(
     recording = to_single_channel(recording, settings.rate_hz if settings else None)
     window_s = chosen.get("window_s", Settings.window_s)
     chosen.setdefault("span_s", max(Settings.span_s, window_s))
-    settings = settings or Settings(rate_hz=recording.rate_hz, **chosen)
-    table = compute_features(recording, settings, summaries=summaries)
+    settings = settings or Settings(rate_hz=recording.rate_hz, gate=gate_for(recording), **chosen)
+    table = compute_features(recording, settings, summaries=summaries, gate=gate)
     first_hop = (settings.window - 1) // settings.hop
     if len(table.t) <= first_hop:
         raise RecordingError(
