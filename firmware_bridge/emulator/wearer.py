@@ -35,9 +35,11 @@ _WANDER_S = 8.0
 _BLOCK = 256
 _LONGEST_ARTIFACT = 4 * _BLOCK
 _MUSCLE_BURSTS_PER_S = 1 / 45
+_BLINK_AGAIN_S = 0.45
 
 
 def check_mood(mood: str) -> str:
+    """Return `mood`, or raise `SettingsError` if it is not one of `MOODS`."""
     if mood not in MOODS:
         raise SettingsError(f"Unknown mood {mood!r}: use one of {', '.join(MOODS)}.")
     return mood
@@ -46,8 +48,18 @@ def check_mood(mood: str) -> str:
 class Wearer:
     """An endless forehead signal, the same for the same arguments in any chunking.
 
-    `person` fixes lasting traits and `seed` the noise of this sitting. `effect` scales what moods
-    do; with 0 there is nothing to learn. `mood` and `on_head` may change while it plays.
+    `mood` and `on_head` may be set while it plays, and the signal follows within a second.
+
+    Args:
+        person: Fixes lasting traits, such as the alpha peak and the size of a blink.
+        seed: Fixes the noise of this sitting.
+        mood: One of `MOODS`.
+        mains_hz: The frequency of the hum, or 0 for none.
+        rate_hz: The headset's true sampling rate, from 256 to 1024.
+        effect: Scales what moods do, from 0 to 5. With 0 there is nothing to learn.
+
+    Raises:
+        SettingsError: An argument is out of range.
     """
 
     def __init__(
@@ -74,6 +86,9 @@ class Wearer:
         self._wander = self._rng.normal(0, _WANDER_SD, len(_RHYTHM_CENTRES_HZ))
         self._hum_counts = self._rng.uniform(3, 9) if mains_hz else 0.0
         self._made = 0
+        self._task_gains = np.zeros(len(_RHYTHM_CENTRES_HZ))
+        self._eyes_closed = False
+        self._blinks_asked = 0
         self._next_blink = self._rng.uniform(1, 5) * rate_hz
         self._ahead = np.zeros(_BLOCK + _LONGEST_ARTIFACT)
         self._ahead[:_BLOCK] = self._rhythms()[_BLOCK:]
@@ -82,11 +97,18 @@ class Wearer:
 
     @property
     def mood(self) -> str:
+        """One of `MOODS`. Setting another raises `SettingsError`."""
         return self._mood
 
     @mood.setter
     def mood(self, mood: str) -> None:
         self._mood = check_mood(mood)
+
+    def blink(self, times: int = 1) -> None:
+        """Blink on purpose within half a second: once, or with `times=2`, twice in quick turn."""
+        if times not in (1, 2):
+            raise SettingsError(f"A wearer blinks 1 or 2 times on purpose, not {times}.")
+        self._blinks_asked = times
 
     def samples(self, count: int) -> NDArray[np.int16]:
         """The next `count` samples, in counts."""
@@ -125,8 +147,13 @@ class Wearer:
 
     def _next_block(self) -> NDArray[np.int16]:
         self._ahead[: 2 * _BLOCK] += self._rhythms()
+        asked, self._blinks_asked = self._blinks_asked, 0
+        for turn in range(0 if self._eyes_closed else asked):
+            self._add_artifact("blink", round(turn * _BLINK_AGAIN_S * self.rate_hz), self._blink())
+            self._next_blink = max(self._next_blink, self._made + 3 * self.rate_hz)
         if self._next_blink < self._made + _BLOCK:
-            self._add_artifact("blink", int(self._next_blink) - self._made, self._blink())
+            if not self._eyes_closed:
+                self._add_artifact("blink", int(self._next_blink) - self._made, self._blink())
             self._next_blink += (1 + self._rng.gamma(2, self._blink_interval_s / 2)) * self.rate_hz
         if self._rng.random() < _MUSCLE_BURSTS_PER_S * _BLOCK / self.rate_hz:
             self._add_artifact("muscle", int(self._rng.integers(_BLOCK)), self._muscle())
@@ -146,7 +173,7 @@ class Wearer:
         step_sd = _WANDER_SD * math.sqrt(1 - memory**2)
         self._wander = memory * self._wander + self._rng.normal(0, step_sd, len(self._wander))
         feeling = (np.array(MOODS[self._mood]) - 5) / 2.5
-        log_gains = self._resting + self._wander + self._response @ feeling
+        log_gains = self._resting + self._wander + self._response @ feeling + self._task_gains
         noise = self._noise(self._background * np.exp(log_gains @ self._bumps))
         return noise * np.sin(np.pi * (np.arange(len(noise)) + 0.5) / len(noise))
 

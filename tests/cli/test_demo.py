@@ -9,9 +9,9 @@ import sys
 import numpy as np
 import pytest
 
-from edgeaffect.cli.live.running.actor import MOOD_S, SCRIPT, Actor
 from edgeaffect.cli.live.running.lines import Lines
 from edgeaffect.cli.live.running.view import Panel
+from edgeaffect.firmware_bridge.emulator.actor import MOOD_SCRIPT, SCENE_S
 from edgeaffect.model.file import read_model_file
 from edgeaffect.reading import STATES
 from edgeaffect.settings import BANDS
@@ -27,21 +27,19 @@ def test_the_demo_ends_by_itself_and_its_label_follows_the_true_mood(cli):
     ]
     assert readings[-1]["t"] == 60
     assert all(each["simulated"] for each in readings)
-    assert tuple(dict.fromkeys(each["true_mood"] for each in readings)) == SCRIPT
-    settled = [each["label"] == each["true_mood"] for each in readings if each["t"] % MOOD_S > 8]
+    assert tuple(dict.fromkeys(each["true_mood"] for each in readings)) == MOOD_SCRIPT
+    settled = [each["label"] == each["true_mood"] for each in readings if each["t"] % SCENE_S > 8]
     assert np.mean(settled) > 0.7
 
 
 def test_the_bundled_model_is_small_and_says_what_it_is():
     info = read_model_file(DEMO_MODEL).info
-    assert (info.simulated, info.verdict, set(info.classes)) == (True, "above_chance", set(SCRIPT))
+    assert (info.simulated, info.verdict, set(info.classes)) == (
+        True,
+        "above_chance",
+        set(MOOD_SCRIPT),
+    )
     assert DEMO_MODEL.stat().st_size < 50_000
-
-
-def test_the_wearer_is_the_same_in_any_chunking():
-    actor = Actor()
-    pieces = np.concatenate([actor.samples(1111) for _ in range(10)])
-    assert np.array_equal(pieces, Actor().samples(11110))
 
 
 def panel_text(item, height=30, **changes):

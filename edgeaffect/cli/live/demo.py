@@ -1,4 +1,4 @@
-"""`edgeaffect demo`."""
+"""`edgeaffect demo`: the simulated wearer, labelled by a bundled model."""
 
 from pathlib import Path
 from typing import Any
@@ -6,10 +6,12 @@ from typing import Any
 import click
 
 from edgeaffect.cli.console import note
-from edgeaffect.cli.live.running.options import OutputOptions, estimate_options, output_options
+from edgeaffect.cli.live.running.options import estimate_options, output_options
 from edgeaffect.cli.numbers import POSITIVE, FiniteRange
+from edgeaffect.running import OutputOptions
 
 MODEL = Path(__file__).with_name("demo.onnx")
+_PERSON = 100  # Not among those that the model was trained on.
 
 
 @click.command()
@@ -24,18 +26,18 @@ MODEL = Path(__file__).with_name("demo.onnx")
 def command(speed: float, outputs: OutputOptions, **engine_options: Any) -> None:
     """See it work, with no headset.
 
-    A simulated wearer goes through four moods on an emulated serial port, and a bundled model,
-    trained on other simulated wearers, labels the signal.
+    A simulated wearer goes through four moods, and a bundled model, trained on other simulated
+    wearers, labels the signal. Attention, meditation, alpha and blinks need no model.
     """
-    from edgeaffect.cli.live.running.actor import MOOD_S, Actor, mood_at
     from edgeaffect.cli.live.running.session import follow
-    from edgeaffect.firmware_bridge import Emulator, Headset
+    from edgeaffect.firmware_bridge import Headset
+    from edgeaffect.firmware_bridge.emulator.actor import SCENE_S, state_at
 
-    note(f"A simulated wearer changes mood every {MOOD_S} s; the label follows seconds later.")
+    note(f"A simulated wearer changes mood every {SCENE_S} s; the label follows seconds later.")
     note("These moods are invented, and far easier to tell apart than real ones.")
-    with Emulator(Actor(), speed=speed) as emulator:
-        follow(
-            lambda on_status: Headset(emulator.port, MODEL, on_status=on_status, **engine_options),
-            outputs,
-            truth=mood_at,
-        )
+    source = f"simulated?person={_PERSON}&seed=0&speed={speed}"
+    follow(
+        lambda on_status: Headset(source, MODEL, on_status=on_status, **engine_options),
+        outputs,
+        truth=state_at,
+    )
