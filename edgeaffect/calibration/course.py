@@ -9,7 +9,8 @@ from collections.abc import Collection
 
 from edgeaffect.calibration.advice import STATE_ADVICE
 from edgeaffect.calibration.messages import Action, Command, Outcome, Phase, Ratings, View
-from edgeaffect.calibration.plan import CalibrationPlan
+from edgeaffect.calibration.plan import STEP_S, CalibrationPlan
+from edgeaffect.calibration.presets import PRESETS
 from edgeaffect.calibration.stimuli import Stimulus
 from edgeaffect.settings import Settings
 
@@ -25,7 +26,7 @@ _REPEAT_AFTER_TRIALS = 3
 
 
 class Course:
-    """Feed it with `observe` and `obey`; read it with `view` and `take_outcomes`."""
+    """A sitting's state. `observe` and `obey` move it; `view` and `take_outcomes` read it."""
 
     def __init__(
         self,
@@ -33,24 +34,28 @@ class Course:
         settings: Settings,
         *,
         kept: Collection[int] = (),
+        first: int = 1,
         rated: bool = True,
         min_usable: float = MIN_USABLE,
     ) -> None:
-        """`kept` holds the numbers of the trials that earlier sittings finished."""
+        """It gives the trials from number `first` on, except those in `kept`."""
         self._plan, self._settings = plan, settings
         self._rated, self._min_usable = rated, min_usable
-        trials = [number for number in range(1, len(plan.trials) + 1) if number not in kept]
-        self._kept = len(plan.trials) - len(trials)
+        numbers = range(first, len(plan.trials) + 1)
+        trials = [number for number in numbers if number not in kept]
+        self._kept, self._total = len(numbers) - len(trials), len(numbers)
         # The head of the queue is under way. None stands for the baseline.
         self._queue: list[int | None] = [None, *trials] if plan.timing.baseline_s else [*trials]
         self._failures: Counter[int | None] = Counter()
         self._recent: deque[bool] = deque(maxlen=math.ceil(CONTACT_CHECK_S / settings.hop_s))
         self._outcomes: list[Outcome] = []
-        self._phase, self._turn, self._sample = Phase.CONTACT, 0, 0
+        self._phase = Phase.CONTACT if trials else Phase.DONE
+        self._turn = self._sample = 0
         self._started, self._held = False, True  # held: the wearer must ask to go on
         self._notice = ""
         self._stretch: range | None = None
         self._states: Counter[str] = Counter()
+        self._chimes = 0
 
     def observe(self, sample: int, state: str) -> None:
         """Take the state of the window that ends just before `sample`."""
@@ -102,10 +107,12 @@ class Course:
                 self._keep(None)
 
     def take_outcomes(self) -> list[Outcome]:
+        """The stretches that have ended since the last call, kept or spoiled."""
         outcomes, self._outcomes = self._outcomes, []
         return outcomes
 
     def view(self) -> View:
+        """What a screen should show now."""
         in_trial = self._phase in (Phase.FIXATION, Phase.STIMULUS, Phase.RATING)
         timing, trials = self._plan.timing, self._plan.trials
         left_s = sum(
@@ -118,13 +125,23 @@ class Course:
             number=self._queue[0] if in_trial else None,
             stimulus=self._stimulus() if in_trial else None,
             kept=self._kept,
-            total=len(trials),
+            total=self._total,
             minutes_left=max(1, round(left_s / 60)),
             contact_share=self._contact_share() if self._phase is Phase.CONTACT else 1.0,
             started=self._started,
             rated=self._rated,
             notice=self._notice,
+            words=self._words() if self._phase is Phase.STIMULUS else "",
+            instructions=PRESETS[self._plan.preset].instructions,
+            chimes=self._chimes,
         )
+
+    def _words(self) -> str:
+        stimulus, stretch = self._stimulus(), self._stretch
+        if stimulus.steps and stretch and self._sample >= stretch.start:
+            step = (self._sample - stretch.start) // self._samples(STEP_S)
+            return stimulus.steps[step % len(stimulus.steps)]
+        return stimulus.content if stimulus.kind == "prompt" else ""
 
     def _stimulus(self) -> Stimulus:
         number = self._queue[0]
@@ -152,6 +169,8 @@ class Course:
             self._phase = Phase.CONTACT
         elif self._held:
             self._phase = Phase.READY
+            # Before they first shut their eyes, the wearer must know that the sound works.
+            self._chimes += not self._started and any(t.eyes_closed for t in self._plan.trials)
         elif self._queue[0] is None:
             # The wearer has just pressed a key, and needs a moment to settle.
             self._phase, timing = Phase.BASELINE, self._plan.timing
@@ -172,6 +191,8 @@ class Course:
             self._keep(None)
 
     def _report(self, ratings: Ratings | None = None, spoiled_by: str | None = None) -> None:
+        """Note the end of the attempt under way. Every way out of a trial passes here."""
+        self._chimes += self._phase is Phase.STIMULUS and self._stimulus().eyes_closed
         if self._stretch is None or self._phase is Phase.FIXATION:
             return
         start, stop = self._stretch.start, min(self._stretch.stop, self._sample)

@@ -8,16 +8,17 @@ import csv
 import itertools
 import json
 import os
-import sys
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 
 from edgeaffect._atomic import replacing
 from edgeaffect.calibration.messages import Outcome
-from edgeaffect.calibration.plan import CalibrationPlan
+from edgeaffect.calibration.plan import LABEL_BY_VALENCE, CalibrationPlan
+from edgeaffect.calibration.presets import PRESETS
 from edgeaffect.calibration.stimuli import BASELINE
 from edgeaffect.errors import DatasetError
+from edgeaffect.recording import Event
 from edgeaffect.recordings import read_table, safe_cell
 from edgeaffect.recordings.journal import SUFFIX
 
@@ -28,23 +29,22 @@ _COLUMNS = (
     *("path", "label", "subject", "session", "onset", "duration", "valence", "arousal"),
     *("role", "stimulus", "number", "simulated"),
 )
-_LABEL_BY_VALENCE = ("unpleasant", "neutral", "pleasant")  # a third of the scale each
 
 Row = dict[str, str]
 
 
 class CalibrationFolder:
-    """Adds one sitting's trials to the folder. Every write replaces a file whole."""
+    """What a calibration folder holds. `read_folder` and `Calibration` make it.
+
+    Attributes:
+        path: The folder.
+        plan: Its `preset`, `classes`, `trials`, `timing` and `subject`.
+    """
 
     def __init__(self, path: Path, plan: CalibrationPlan) -> None:
         self.path, self.plan = path, plan
         self._rows = _read_rows(path)
         self._plan_saved = False
-        names = (f"sitting-{count}{SUFFIX}" for count in itertools.count(1))
-        listed = {row["path"] for row in self._rows}
-        self.journal = next(
-            path / name for name in names if name not in listed and not (path / name).exists()
-        )
 
     @property
     def kept(self) -> set[int]:
@@ -53,15 +53,29 @@ class CalibrationFolder:
 
     @property
     def missing(self) -> int:
+        """How many planned trials are still to be recorded."""
         return len(set(range(1, len(self.plan.trials) + 1)) - self.kept)
 
     @property
     def simulated(self) -> bool:
+        """Whether any of its signal was simulated."""
         return any(row.get("simulated") == "yes" for row in self._rows)
 
     @property
     def counts(self) -> Counter[str]:
+        """The finished trials of each label."""
         return Counter(row["label"] for row in self._rows if row["number"])
+
+    @property
+    def sittings(self) -> int:
+        """How many sittings gave a finished trial."""
+        return len({row["path"] for row in self._rows if row["number"]})
+
+    def next_journal(self) -> Path:
+        """A path for a new sitting's signal, which no file and no row of the manifest has."""
+        listed = {self.path / row["path"] for row in self._rows}
+        paths = (self.path / f"sitting-{count}{SUFFIX}" for count in itertools.count(1))
+        return next(path for path in paths if path not in listed and not path.exists())
 
     def describe(self, outcome: Outcome) -> tuple[str, dict[str, str | int]]:
         """A kept stretch's label, and the other columns that are particular to it."""
@@ -76,7 +90,7 @@ class CalibrationFolder:
         }
         if ratings := outcome.ratings:
             details |= {"valence": ratings.valence, "arousal": ratings.arousal}
-            label = label or _LABEL_BY_VALENCE[(ratings.valence - 1) // 3]
+            label = label or LABEL_BY_VALENCE[(ratings.valence - 1) // 3]
         if not label:
             raise DatasetError(
                 "The ratings ran out, and these stimuli are labelled by them. "
@@ -84,28 +98,23 @@ class CalibrationFolder:
             )
         return label, details
 
-    def add(
-        self,
-        label: str,
-        onset_s: float,
-        duration_s: float,
-        details: Mapping[str, str | int],
-        simulated: bool,
-    ) -> None:
+    def add(self, journal: Path, stretch: Event, simulated: bool) -> None:
+        """List a stretch of `journal` in the manifest. Each file is replaced whole."""
+        # The plan goes first, so that a crash between the two leaves no row without its trial.
         if not self._plan_saved:
             with replacing(self.path / PLAN_FILE) as scratch:
                 stored = {"format": FORMAT_VERSION, **self.plan.to_dict()}
                 scratch.write_text(json.dumps(stored, indent=1), encoding="utf-8")
             self._plan_saved = True
         row = {
-            "path": self.journal.name,
-            "label": label,
+            "path": journal.name,
+            "label": stretch.label,
             "subject": self.plan.subject,
             "session": self.plan.session,
-            "onset": str(round(onset_s, 6)),
-            "duration": str(round(duration_s, 6)),
+            "onset": str(round(stretch.onset_s, 6)),
+            "duration": str(round(stretch.duration_s, 6)),
             "simulated": "yes" if simulated else "no",
-            **{name: str(value) for name, value in details.items()},
+            **{name: str(value) for name, value in stretch.details.items()},
         }
         rows = [*self._rows, dict.fromkeys(_COLUMNS, "") | row]
         columns = list(dict.fromkeys(itertools.chain(_COLUMNS, *rows)))
@@ -119,8 +128,12 @@ class CalibrationFolder:
         self._rows = rows
 
 
-def read_plan(path: Path) -> CalibrationPlan | None:
-    """The plan of the calibration in `path`; None if no trial has been kept there yet."""
+def read_folder(path: str | os.PathLike[str]) -> CalibrationFolder | None:
+    """The calibration at `path`, or None if no trial has been kept there yet.
+
+    Raises `DatasetError` if its files are damaged, too new, or not a calibration's.
+    """
+    path = Path(path)
     if not (path / PLAN_FILE).exists():
         if (path / MANIFEST_FILE).exists():
             raise DatasetError(
@@ -136,12 +149,15 @@ def read_plan(path: Path) -> CalibrationPlan | None:
                 f"{FORMAT_VERSION}. Upgrade edgeaffect, or choose a new folder."
             )
         plan = CalibrationPlan.from_dict(stored)
-    except (KeyError, TypeError, ValueError) as error:
+        if plan.preset not in PRESETS:
+            raise ValueError(f"its preset {plan.preset!r} is unknown")
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise DatasetError(
             f"{path / PLAN_FILE} is damaged ({error}). Its trials still train; "
             "record more into a new folder."
         ) from error
-    return plan if any(row["number"] for row in _read_rows(path)) else None
+    folder = CalibrationFolder(path, plan)
+    return folder if folder.kept else None
 
 
 @contextlib.contextmanager
@@ -149,27 +165,46 @@ def claiming(path: Path) -> Iterator[None]:
     """Make the folder and keep other calibrations out. A folder made here goes if left empty."""
     if path.exists() and not path.is_dir():
         raise DatasetError(f"{path} is a file. Give a folder to calibrate into.")
-    with contextlib.ExitStack() as stack:
-        made = not path.exists()
+    made = not path.exists()
+    try:
         path.mkdir(parents=True, exist_ok=True)
-        if sys.platform != "win32":
-            import fcntl
-
-            handle = os.open(path, os.O_RDONLY)
-            stack.callback(os.close, handle)
-            try:
-                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                raise DatasetError(
-                    f"Another calibration is writing to {path}. Stop it, or choose another folder."
-                ) from None
-            except OSError:
-                pass  # some network drives have no locks
-        try:
-            yield
-        finally:
-            if made and not any(path.iterdir()):
+        handle = _lock(path)
+    except (BlockingIOError, FileExistsError):
+        raise DatasetError(
+            f"Another calibration is writing to {path}. Stop it, or choose another folder."
+        ) from None
+    except OSError as error:
+        raise DatasetError(
+            f"Cannot use {path}: {error.strerror}. Choose another folder."
+        ) from error
+    try:
+        yield
+    finally:
+        if handle is not None:
+            os.close(handle)
+        if made:
+            with contextlib.suppress(OSError):  # It is not empty.
                 path.rmdir()
+
+
+def _lock(path: Path) -> int | None:
+    """A descriptor that holds the folder until it is closed, or the process dies."""
+    if temporary := getattr(os, "O_TEMPORARY", 0):
+        # Windows cannot lock a folder, but it deletes this file when its last handle closes.
+        return os.open(path / ".in-use", os.O_CREAT | os.O_EXCL | os.O_WRONLY | temporary)
+    try:
+        import fcntl
+    except ImportError:
+        return None
+    handle = os.open(path, os.O_RDONLY)
+    try:
+        fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        os.close(handle)
+        raise
+    except OSError:
+        pass  # Some network drives have no locks.
+    return handle
 
 
 def _read_rows(path: Path) -> list[Row]:

@@ -4,6 +4,7 @@ import contextlib
 import os
 import queue
 import re
+import select
 import stat
 import sys
 import threading
@@ -12,22 +13,28 @@ from collections.abc import Iterator
 _STDIN = 0
 _ESCAPE_SEQUENCE = re.compile(r"\x1b(\[[0-9;]*[@-~]|O.)?")
 _LONGEST_WORD = 16
+_MOST_WAITING = 64
 
 
 class Keys:
-    """Key presses from a terminal, or words from a pipe. Use it in a `with` block."""
+    """Key presses from a terminal, or words from a pipe. Use it in a `with` block.
+
+    Set `stdin_is_free` to False when standard input carries the signal.
+    """
 
     def __init__(self, *, stdin_is_free: bool = True) -> None:
         self.interactive = stdin_is_free and _is_our_terminal()
+        """A person is typing, and each key counts as it is pressed."""
         self.ended = not (self.interactive or (stdin_is_free and _is_stream()))
         """Nothing more will come."""
-        self._waiting: queue.Queue[str | None] = queue.Queue(maxsize=64)
+        self._waiting: queue.Queue[str | None] = queue.Queue(maxsize=_MOST_WAITING)
         self._restore = contextlib.ExitStack()
 
     def __enter__(self) -> "Keys":
         if self.interactive:
             self._restore.enter_context(_unbuffered_terminal())
-        if not self.ended:
+        elif not self.ended:
+            # Windows cannot ask a pipe whether it has anything, so a thread waits on it.
             threading.Thread(target=self._read, name="keys", daemon=True).start()
         return self
 
@@ -36,6 +43,9 @@ class Keys:
 
     def take(self) -> str | None:
         """The next key or word, if one has come."""
+        if self.interactive and not self.ended and self._waiting.empty():
+            for pressed in _key_presses()[:_MOST_WAITING]:
+                self._waiting.put(pressed)
         try:
             key = self._waiting.get_nowait()
         except queue.Empty:
@@ -45,8 +55,8 @@ class Keys:
 
     def _read(self) -> None:
         with contextlib.suppress(OSError):
-            for key in _key_presses() if self.interactive else _words():
-                self._waiting.put(key)
+            for word in _words():
+                self._waiting.put(word)
         self._waiting.put(None)
 
 
@@ -54,11 +64,16 @@ def _is_our_terminal() -> bool:
     if sys.__stdin__ is None or not os.isatty(_STDIN):
         return False
     if sys.platform == "win32":
-        return True
+        import ctypes
+        import msvcrt
+
+        # To `isatty`, NUL is a terminal too. Only a console has a mode.
+        handle, mode = ctypes.c_void_p(msvcrt.get_osfhandle(_STDIN)), ctypes.c_ulong()
+        return bool(ctypes.windll.kernel32.GetConsoleMode(handle, ctypes.byref(mode)))
     try:
         # A job in the background is suspended as soon as it touches the keyboard.
         return os.tcgetpgrp(_STDIN) == os.getpgrp()
-    except OSError:
+    except (AttributeError, OSError):
         return True
 
 
@@ -68,40 +83,49 @@ def _is_stream() -> bool:
 
 @contextlib.contextmanager
 def _unbuffered_terminal() -> Iterator[None]:
-    if sys.platform == "win32":
-        yield
-    else:
+    try:
         import termios
+    except ImportError:  # Windows gives single keys as it is. Elsewhere they come after Enter.
+        yield
+        return
+    before = termios.tcgetattr(_STDIN)
+    *modes, local_modes, in_speed, out_speed, special = termios.tcgetattr(_STDIN)
+    local_modes &= ~(termios.ECHO | termios.ICANON)
+    special[termios.VMIN], special[termios.VTIME] = 1, 0
+    # Ctrl-Z would strand the shell in the full screen; `p` pauses instead.
+    special[termios.VSUSP] = os.fpathconf(_STDIN, "PC_VDISABLE")
+    during = [*modes, local_modes, in_speed, out_speed, special]
+    termios.tcsetattr(_STDIN, termios.TCSAFLUSH, during)
+    try:
+        yield
+    finally:
+        with contextlib.suppress(termios.error):  # the terminal may have hung up
+            termios.tcsetattr(_STDIN, termios.TCSAFLUSH, before)
 
-        before = termios.tcgetattr(_STDIN)
-        *modes, local_modes, in_speed, out_speed, special = termios.tcgetattr(_STDIN)
-        local_modes &= ~(termios.ECHO | termios.ICANON)
-        special[termios.VMIN], special[termios.VTIME] = 1, 0
-        # Ctrl-Z would strand the shell in the full screen; `p` pauses instead.
-        special[termios.VSUSP] = os.fpathconf(_STDIN, "PC_VDISABLE")
-        during = [*modes, local_modes, in_speed, out_speed, special]
-        termios.tcsetattr(_STDIN, termios.TCSAFLUSH, during)
-        try:
-            yield
-        finally:
-            with contextlib.suppress(termios.error):  # the terminal may have hung up
-                termios.tcsetattr(_STDIN, termios.TCSAFLUSH, before)
 
+def _key_presses() -> list[str | None]:
+    """The keys that are waiting, or [None] if the terminal has gone.
 
-def _key_presses() -> Iterator[str]:
+    It never waits: a blocked read would outlive the sitting, and on Windows would swallow Ctrl-C.
+    """
     if sys.platform == "win32":
         import msvcrt
 
-        while True:
-            key = msvcrt.getwch()
-            if key in "\x00\xe0":  # the first half of an arrow or function key
+        keys: list[str | None] = []
+        while msvcrt.kbhit():
+            if (key := msvcrt.getwch()) not in "\x00\xe0":
+                keys.append(key)
+            elif msvcrt.kbhit():  # An arrow or function key has a second half, and a typed à none.
                 msvcrt.getwch()
-            else:
-                yield key
-    else:
-        while chunk := os.read(_STDIN, 256):
-            # Page Up arrives as ESC [ 5 ~, which is not a rating of 5.
-            yield from _ESCAPE_SEQUENCE.sub("", chunk.decode(errors="ignore"))
+        return keys
+    try:
+        if not select.select([_STDIN], [], [], 0)[0]:
+            return []
+        chunk = os.read(_STDIN, 256)
+    except OSError:
+        chunk = b""
+    # Page Up arrives as ESC [ 5 ~, which is not a rating of 5.
+    return [*_ESCAPE_SEQUENCE.sub("", chunk.decode(errors="ignore"))] if chunk else [None]
 
 
 def _words() -> Iterator[str]:

@@ -9,6 +9,8 @@ RATINGS = range(1, 10)
 
 
 class Phase(StrEnum):
+    """The part of a sitting that is under way."""
+
     CONTACT = "contact"
     """Waiting for a few seconds of usable signal."""
     READY = "ready"
@@ -21,6 +23,8 @@ class Phase(StrEnum):
 
 
 class Action(StrEnum):
+    """What a screen can ask of a sitting."""
+
     START = "start"
     PAUSE = "pause"
     QUIT = "quit"
@@ -36,13 +40,15 @@ class Action(StrEnum):
 
 @dataclass(frozen=True)
 class Ratings:
+    """How a trial felt: each from 1 (unpleasant, calm) to 9 (pleasant, excited)."""
+
     valence: int
     arousal: int
 
 
 @dataclass(frozen=True)
 class Command:
-    """From a screen to the course."""
+    """An `Action` that a screen asks for, with its details."""
 
     action: Action
     turn: int = 0
@@ -54,22 +60,32 @@ class Command:
 
 @dataclass(frozen=True)
 class View:
-    """From the course to a screen: all that there is to show."""
+    """All that a screen has to show at one moment of a sitting."""
 
     phase: Phase
     turn: int
+    """Rises with each attempt at a trial. A `Command` names the turn that it answers."""
     number: int | None
     """The current trial's place in the plan."""
     stimulus: Stimulus | None
     """Known from the fixation on, so that a screen can load it ahead."""
     kept: int
+    """How many of the `total` trials are saved."""
     total: int
     minutes_left: int
     contact_share: float
     """How far the contact check has come, from 0 to 1."""
     started: bool
+    """Whether the wearer has begun, so that `Phase.READY` is a pause."""
     rated: bool
     notice: str
+    """Why the last attempt was not kept, or empty."""
+    words: str = ""
+    """The prompt to show now. It changes within a trial of paced sums."""
+    instructions: tuple[str, ...] = ()
+    """What to tell the wearer in `Phase.READY`."""
+    chimes: int = 0
+    """Play a sound whenever this rises: shut eyes may open. It first rises as a sound check."""
 
 
 @dataclass(frozen=True)

@@ -1,35 +1,105 @@
-"""`Calibration`: a folder, its plan, and the sittings that fill it."""
+"""`Calibration`: the way to run a sitting, for Python programs, the command and the app alike."""
 
 import os
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import Self
 
-from edgeaffect.calibration.course import MIN_USABLE, Course
+from edgeaffect.calibration.check import check_model, load_for_check
+from edgeaffect.calibration.course import Course
 from edgeaffect.calibration.folder import CalibrationFolder, claiming
 from edgeaffect.calibration.request import CalibrationRequest
 from edgeaffect.calibration.sitting import OpenHeadset, Screen, Sitting
+from edgeaffect.reading import Reading
 
 
-class Calibration(ExitStack):
-    """Holds the folder at `path` against other calibrations, until its `with` block ends."""
+class Calibration:
+    """A calibration folder, held against other calibrations until `close` or the end of `with`.
 
-    def __init__(self, path: str | os.PathLike[str], request: CalibrationRequest, rated: bool):
-        super().__init__()
-        self._path, self._request, self._rated = Path(path), request, rated
+    Args:
+        path: The folder. It is made if need be, and one with missing trials is continued.
+        request: What to record. By default, the folder's own plan, or else the emotion preset.
+
+    Raises:
+        SettingsError: The request is unsound, or contradicts the plan that the folder has begun.
+        DatasetError: The folder is in use, damaged, or not a calibration.
+        ModelError: The model to check cannot be loaded, or a sitting cannot test it.
+    """
+
+    def __init__(
+        self, path: str | os.PathLike[str], request: CalibrationRequest | None = None
+    ) -> None:
+        self._request = request = request or CalibrationRequest()
+        self._model = None if request.check is None else load_for_check(request.check)
+        with ExitStack() as stack:
+            stack.enter_context(claiming(Path(path)))
+            plan, self._first = request.plan_for(Path(path), self._model and self._model.info)
+            self.plan = plan
+            """Every trial of the folder, those of earlier sittings included."""
+            self.folder = CalibrationFolder(Path(path), plan)
+            """What has been saved so far."""
+            self._claim = stack.pop_all()
+
+    def run(
+        self,
+        headset: OpenHeadset,
+        screen: Screen | None = None,
+        *,
+        on_reading: Callable[[Reading], object] | None = None,
+    ) -> Sitting:
+        """Guide the wearer until the trials are done, they quit, or the headset stops.
+
+        Each trial is on disk as soon as it is finished.
+
+        Args:
+            headset: An open `Headset` that is not recording. It stays open.
+            screen: Where the wearer sees the prompts. By default, the terminal.
+            on_reading: Called with every reading, to keep a live view going. It must not block.
+
+        Raises:
+            LinkError: Nobody attends the screen, and a minute passed without usable signal.
+        """
+        with self.begin(headset, screen) as sitting:
+            for reading in () if sitting.done else headset:
+                if on_reading:
+                    on_reading(reading)
+                if not sitting.take(reading):
+                    break
+        return sitting
+
+    @contextmanager
+    def begin(self, headset: OpenHeadset, screen: Screen | None = None) -> Iterator[Sitting]:
+        """Like `run`, for a program with its own loop: give each reading to `Sitting.take`.
+
+        Use it in the thread that iterates `headset`.
+        """
+        request, journal = self._request, self.folder.next_journal()
+        course = Course(
+            self.plan,
+            headset.engine.settings,
+            kept=self.folder.kept,
+            first=self._first,
+            rated=request.is_rated(self.plan),
+            min_usable=request.min_usable,
+        )
+        with ExitStack() as stack:
+            if screen is None:
+                from edgeaffect.calibration.terminal import TerminalScreen
+
+                screen = stack.enter_context(TerminalScreen(self.plan, headset.sample_now))
+            sitting = Sitting(course, headset, screen, self.folder, journal)
+            stack.callback(sitting.end)
+            yield sitting
+        if self._model:
+            sitting.check = check_model(self._model, journal, sitting.trials)
+
+    def close(self) -> None:
+        """Release the folder. If it was made here and is still empty, remove it."""
+        self._claim.close()
 
     def __enter__(self) -> Self:
-        with ExitStack() as stack:
-            stack.enter_context(claiming(self._path))
-            self.plan = self._request.plan_for(self._path, self._rated)
-            self.folder = CalibrationFolder(self._path, self.plan)
-            self.push(stack.pop_all())
         return self
 
-    def run(self, headset: OpenHeadset, screen: Screen, min_usable: float = MIN_USABLE) -> Sitting:
-        """Guide the wearer through the missing trials, and return the finished sitting."""
-        settings, kept = headset.engine.settings, self.folder.kept
-        course = Course(self.plan, settings, kept=kept, rated=self._rated, min_usable=min_usable)
-        sitting = Sitting(course, headset, screen, self.folder, settings.rate_hz)
-        sitting.run()
-        return sitting
+    def __exit__(self, *_exception: object) -> None:
+        self.close()

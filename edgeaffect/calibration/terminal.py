@@ -10,12 +10,16 @@ from collections.abc import Callable, Iterator
 from rich.console import Console
 from rich.live import Live
 
+from edgeaffect.calibration.chime import chiming
 from edgeaffect.calibration.keys import Keys
 from edgeaffect.calibration.messages import RATINGS, Action, Command, Phase, Ratings, View
+from edgeaffect.calibration.plan import CalibrationPlan
 from edgeaffect.calibration.player import Player
-from edgeaffect.calibration.terminal_layout import as_line, as_screen
-from edgeaffect.errors import EdgeAffectWarning
+from edgeaffect.calibration.terminal_layout import as_line, as_screen, printable
+from edgeaffect.errors import EdgeAffectWarning, SettingsError
 from edgeaffect.reading import Reading
+
+NEEDS_PLAYER = 'A terminal needs a program to play files: add --player "mpv --fs", or use --web.'
 
 _PIPE_WAIT_S = 10.0
 _DIGITS = {str(rating): rating for rating in RATINGS}
@@ -24,18 +28,32 @@ _ENTER, _BACKSPACE = ("\n", "\r", " "), ("\x7f", "\b")
 
 
 class TerminalScreen:
-    """Draws on standard error. Use it in a `with` block."""
+    """A `Screen` that draws on standard error. Use it in a `with` block.
+
+    Args:
+        plan: The trials that it will show.
+        sample_now: `Headset.sample_now`, to time each stimulus.
+        keys: Where answers come from. By default, standard input.
+        player: The command that plays pictures, sounds and videos.
+
+    Raises:
+        SettingsError: The plan has such files, and there is no player that can be run.
+    """
 
     def __init__(
         self,
-        keys: Keys,
+        plan: CalibrationPlan,
         sample_now: Callable[[], int],
-        printable: Callable[[str], str],
-        player: Player | None = None,
+        keys: Keys | None = None,
+        player: str | None = None,
     ) -> None:
-        """`printable` makes the user's own text safe for a terminal."""
-        self._keys, self._sample_now = keys, sample_now
-        self._printable, self._player = printable, player
+        if plan.has_media and not player:
+            raise SettingsError(NEEDS_PLAYER)
+        self._keys, self._sample_now = keys or Keys(), sample_now
+        folder = plan.stimulus_folder
+        self._player = Player(player, folder) if player and folder else None
+        self._needs_sound = any(stimulus.eyes_closed for stimulus in plan.trials)
+        self._chime: Callable[[], None] = lambda: None
         self._console = Console(file=sys.stderr, highlight=False, markup=False, emoji=False)
         self._live: Live | None = None
         self._stack = contextlib.ExitStack()
@@ -47,12 +65,15 @@ class TerminalScreen:
 
     @property
     def attended(self) -> bool:
+        """Whether a person is at the keyboard."""
         return self._keys.interactive
 
     def __enter__(self) -> "TerminalScreen":
         self._stack.enter_context(self._keys)
         if self._player:
             self._stack.callback(self._player.stop)
+        if self._needs_sound and (self.attended or self._console.is_terminal):
+            self._chime = self._stack.enter_context(chiming())
         if self._console.is_terminal and not self._console.is_dumb_terminal:
             # Warnings would vanish with the full screen, so they wait until it has closed.
             held = io.StringIO()
@@ -68,7 +89,12 @@ class TerminalScreen:
         self._stack.close()
 
     def show(self, view: View, reading: Reading) -> None:
+        """Draw what has changed, and start or stop any sound or file."""
         before, self._view = self._view, view
+        if view.chimes > (before.chimes if before else 0):
+            # The bell reaches a wearer who is logged in from another computer.
+            print("\a", end="", file=self._console.file, flush=True)
+            self._chime()
         entered = before is None or (before.phase, before.turn) != (view.phase, view.turn)
         if entered:
             self._valence, self._phase_began = None, time.monotonic()
@@ -81,6 +107,7 @@ class TerminalScreen:
             self._shown = Command(Action.SHOWN, view.turn, self._sample_now())
 
     def commands(self) -> Iterator[Command]:
+        """What the keys, or the words of a pipe, have asked for since the last call."""
         if (view := self._view) is None:
             return
         if shown := self._shown:
@@ -93,13 +120,13 @@ class TerminalScreen:
     def _draw(self, view: View, reading: Reading) -> None:
         seen = (view, self._valence, reading.state, reading.simulated)
         if self._live is None:
-            line = self._printable(as_line(view, reading, self._valence, self.attended))
+            line = printable(as_line(view, reading, self._valence, self.attended))
             if line and line != self._drawn:
                 self._console.print(line, soft_wrap=True)
             self._drawn = line
         elif (seen, self._console.size) != self._drawn:
             self._drawn = (seen, self._console.size)
-            screen = as_screen(view, reading, self._valence, self._printable)
+            screen = as_screen(view, reading, self._valence)
             self._live.update(screen, refresh=True)
 
     def _typed(self, view: View) -> Iterator[Command]:

@@ -1,7 +1,5 @@
 """How each view looks in a terminal. ASCII only, so that a Pi's console shows it too."""
 
-from collections.abc import Callable
-
 from rich.align import Align
 from rich.console import Group
 from rich.layout import Layout
@@ -27,6 +25,11 @@ _HINTS = {
 }
 
 
+def printable(text: str) -> str:
+    """Spell out control characters, so that users' text cannot drive the terminal."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
 def as_line(view: View, reading: Reading, valence: int | None, attended: bool) -> str:
     """For a log or a dumb terminal; empty when there is nothing to say."""
     match view.phase:
@@ -34,22 +37,20 @@ def as_line(view: View, reading: Reading, valence: int | None, attended: bool) -
             title, advice = STATE_ADVICE[reading.state]
             return "Checking contact." + (f" {title}. {advice}" if advice else "")
         case Phase.READY:
-            return f"{_outlook(view)} Press Enter." if attended else _outlook(view)
+            return " ".join([_outlook(view), *view.instructions, *["Press Enter."] * attended])
         case Phase.BASELINE:
             return f"{view.notice} {_REST}".strip()
         case Phase.FIXATION:
             return f"+ {view.notice}".strip()
         case Phase.STIMULUS if view.stimulus:
-            return f"[{view.kept + 1}/{view.total}] {view.stimulus.content}"
+            return f"[{view.kept + 1}/{view.total}] {view.words or view.stimulus.content}"
         case Phase.RATING:
             question, low, high = _QUESTIONS[valence is not None]
             return f"{question} 1 {low} to 9 {high}"
     return ""
 
 
-def as_screen(
-    view: View, reading: Reading, valence: int | None, printable: Callable[[str], str]
-) -> Layout:
+def as_screen(view: View, reading: Reading, valence: int | None) -> Layout:
     """One thing in the middle, and nothing that moves while the signal counts."""
     lines = [
         Text(printable(words), style, justify="center")
@@ -86,15 +87,14 @@ def _middle(view: View, reading: Reading, valence: int | None) -> list[tuple[str
                 ("Paused" if view.started else "Contact is good", "bold"),
                 blank,
                 (_outlook(view), ""),
-                ("Sit still, keep your face relaxed, and look at the cross.", ""),
-                ("Then let each memory or stimulus work on you until it ends.", ""),
+                *((line, "") for line in view.instructions),
                 blank,
                 ("Press Enter.", "bold"),
             ]
         case Phase.BASELINE:
             return [blank, blank, ("+", "bold"), blank, (_REST, "dim")]
-        case Phase.STIMULUS if view.stimulus and view.stimulus.kind == "prompt":
-            return [(view.stimulus.content, "bold")]
+        case Phase.STIMULUS if view.words:
+            return [(view.words, "bold")]
         case Phase.RATING:
             question, low, high = _QUESTIONS[valence is not None]
             scale = "  ".join(map(str, RATINGS))

@@ -95,7 +95,6 @@ class SimulatedHeadset:
         lost: tuple[float, float] = _NEVER,
     ) -> None:
         self.wearer = Actor(person, random.getrandbits(32) if seed is None else seed, obeys=obeys)
-        self.cue = self.wearer.cue
         self.samples_per_s = speed * self.wearer.rate_hz
         self._tape = WearerTape(self.wearer)
         self._outage_s = (lost[1] - lost[0]) / speed if lost != _NEVER else 0.0

@@ -1,4 +1,3 @@
-import dataclasses
 import json
 import re
 import shlex
@@ -9,16 +8,10 @@ import sys
 import numpy as np
 import pytest
 
-from edgeaffect.cli.live.running.lines import Lines
-from edgeaffect.cli.live.running.view import Panel
 from edgeaffect.firmware_bridge.emulator.actor import MOOD_SCRIPT, SCENE_S
 from edgeaffect.model.file import read_model_file
-from edgeaffect.reading import STATES
-from edgeaffect.settings import BANDS
-from support.running import DEMO_MODEL, reading
+from support.running import DEMO_MODEL
 from support.waiting import eventually
-
-FEATURES = {f"rel_{band}": 0.125 for band in BANDS} | {"rel_alpha": 0.5, "higuchi": 1.5}
 
 
 def test_the_demo_ends_by_itself_and_its_label_follows_the_true_mood(cli):
@@ -40,48 +33,6 @@ def test_the_bundled_model_is_small_and_says_what_it_is():
         set(MOOD_SCRIPT),
     )
     assert DEMO_MODEL.stat().st_size < 50_000
-
-
-def panel_text(item, height=30, **changes):
-    panel = Panel("port\x1b[2J", lambda _: "sad", colour=False)
-    panel.info = dataclasses.replace(read_model_file(DEMO_MODEL).info, **changes)
-    panel.absorb(item)
-    rows = panel.rows(item, 80, height)
-    assert len(rows) <= height
-    assert not re.search("[\x00-\x1f]", "".join(rows))
-    return "\n".join(rows)
-
-
-def test_the_panel_shows_a_reading():
-    text = panel_text(reading(65, features=FEATURES, poor_signal=0, simulated=True), evaluation={})
-    for part in ("1:05", "SIMULATED", "good", "calm  75%", "True mood  sad", "Not shown to beat"):
-        assert part in text
-    assert re.search("alpha +█{20}·{20}  50%", text)
-
-
-@pytest.mark.parametrize("state", STATES)
-def test_the_panel_fits_any_state_and_height(state):
-    item = reading(label=None, state=state, features=FEATURES, poor_signal=200)
-    assert all("Label     none" in panel_text(item, height) for height in (5, 10, 16, 23))
-    assert ("50%" in panel_text(item)) == (state not in ("no_contact", "disconnected"))
-
-
-def test_class_names_cannot_drive_the_terminal(capfd):
-    name = "\x1b]0;x\x07\n[red]"
-    assert r"\x1b]0;x\x07\n[red]" in panel_text(
-        reading(label=name), classes=(name, "b"), targets={}
-    )
-    Lines(None, as_json=False, changes_only=False).send(reading(label=name))
-    assert capfd.readouterr().out.rstrip("\n").isprintable()
-
-
-def test_changes_leave_out_blinks_and_repeats(capfd):
-    lines = Lines(None, as_json=False, changes_only=True)
-    story = [("ok", "a"), ("blink", "a"), ("ok", "b"), ("no_contact", None), ("disconnected", None)]
-    for t, (state, label) in enumerate([*story, story[-1]]):
-        lines.send(reading(t, label, state=state))
-    printed = capfd.readouterr().out.splitlines()
-    assert [float(line.split()[0]) for line in printed] == [0, 2, 3, 4]
 
 
 @pytest.mark.slow

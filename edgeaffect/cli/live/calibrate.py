@@ -27,6 +27,19 @@ def _seconds(part: str, help: str) -> Callable[[Function], Function]:
     help="The folder to fill. If it holds an unfinished calibration, that one goes on.",
 )
 @click.option(
+    "--preset",
+    type=click.Choice(["eyes", "relax-focus", "emotion", "custom"]),
+    help="Eyes open or closed (2 min); rest or mental arithmetic (5 min); emotions (10 min); "
+    "or --classes of your own. [default: emotion]",
+)
+@click.option("--again", is_flag=True, help="Add another sitting to a finished folder.")
+@click.option(
+    "--check",
+    type=click.Path(path_type=Path),
+    metavar="MODEL",
+    help="Test MODEL in a short sitting, and add those trials to the folder.",
+)
+@click.option(
     "--stimuli",
     type=click.Path(path_type=Path),
     metavar="DIR",
@@ -35,18 +48,19 @@ def _seconds(part: str, help: str) -> Callable[[Function], Function]:
 @click.option(
     "--classes",
     metavar="A,B",
-    help="The classes to use. Built in: happy, calm, sad, stressed (the default), and neutral.",
+    help="The classes to use. Built in: happy, calm, sad, stressed (the default), and neutral. "
+    "With --preset custom, any names.",
 )
 @click.option(
     "--trials",
     type=click.IntRange(1, 1000),
     metavar="N",
-    help="Trials of each class. [default: what fits in ten minutes]",
+    help="Trials of each class. [default: the preset's]",
 )
-@_seconds("stimulus", "Length of a trial. [default: 6]")
-@_seconds("fixation", "The cross between trials. [default: 4]")
-@_seconds("baseline", "The rest before the first trial; 0 for none. [default: 30]")
-@_seconds("reading", "Time to read a prompt before its trial. [default: 2]")
+@_seconds("stimulus", "Length of a trial. [emotion: 6]")
+@_seconds("fixation", "The cross between trials. [emotion: 4]")
+@_seconds("baseline", "The rest before the first trial; 0 for none. [emotion: 30]")
+@_seconds("reading", "Time to read a prompt before its trial. [emotion: 2]")
 @click.option("--no-ratings", is_flag=True, help="Do not ask for valence and arousal.")
 @click.option(
     "--min-usable",
@@ -72,6 +86,9 @@ def command(
     source: str | None,
     link: dict[str, Any],
     output: Path,
+    preset: str | None,
+    again: bool,
+    check: Path | None,
     stimuli: Path | None,
     classes: str | None,
     trials: int | None,
@@ -84,24 +101,28 @@ def command(
     player: str | None,
     **timing: float | None,
 ) -> None:
-    """Record labelled trials for `train`, in ten guided minutes.
+    """Record labelled trials for `train`, in a guided sitting.
 
-    After a contact check and a rest, stimuli come in random order, and you rate how each made you
-    feel. Without --stimuli they are prompts to recall emotions. Stop at any time: the same command
-    goes on where you left off.
+    After a contact check, prompts come in random order. Start with --preset eyes, which takes two
+    minutes. By default you recall emotions for ten, and rate each. Stop at any time: the same
+    command goes on where you left off. With no headset, give `simulated` as SOURCE.
     """
     from edgeaffect.calibration.course import MIN_USABLE
     from edgeaffect.calibration.request import CalibrationRequest
     from edgeaffect.cli.live.calibrate_sitting import FrontEnd, calibrate
 
     request = CalibrationRequest(
+        preset=preset,
         stimulus_folder=stimuli,
         classes=tuple(filter(None, map(str.strip, (classes or "").split(",")))) or None,
         trials_per_class=trials,
         subject=subject,
         seed=seed,
         timing={name: seconds for name, seconds in timing.items() if seconds is not None},
+        rated=not no_ratings,
+        min_usable=MIN_USABLE if min_usable is None else min_usable,
+        again=again,
+        check=check,
     )
     front_end = FrontEnd(web, web_address, os.environ.get("EDGEAFFECT_WEB_TOKEN") or None, player)
-    share = MIN_USABLE if min_usable is None else min_usable
-    calibrate(source, link, output, request, front_end, rated=not no_ratings, min_usable=share)
+    calibrate(source, link, output, request, front_end)

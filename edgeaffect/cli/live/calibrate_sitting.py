@@ -1,22 +1,17 @@
 """Wires a headset, a front end and a folder into one sitting of `calibrate`, and reports on it."""
 
-import shlex
 import warnings
 from contextlib import ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from edgeaffect.calibration.folder import CalibrationFolder
+from edgeaffect._shell import command_line
+from edgeaffect.calibration import Calibration, CalibrationFolder, CalibrationRequest, Screen
 from edgeaffect.calibration.keys import Keys
-from edgeaffect.calibration.messages import Phase
 from edgeaffect.calibration.plan import CalibrationPlan
-from edgeaffect.calibration.player import Player
-from edgeaffect.calibration.request import CalibrationRequest
-from edgeaffect.calibration.runner import Calibration
-from edgeaffect.calibration.sitting import Screen
-from edgeaffect.calibration.terminal import TerminalScreen
-from edgeaffect.cli.console import note, printable, say, warn
+from edgeaffect.calibration.terminal import NEEDS_PLAYER, TerminalScreen
+from edgeaffect.cli.console import note, say, warn
 from edgeaffect.cli.live.source_options import stopping_on_signals
 from edgeaffect.errors import SettingsError
 from edgeaffect.firmware_bridge import Headset
@@ -34,21 +29,19 @@ class FrontEnd:
     player: str | None
 
     def in_browser(self, plan: CalibrationPlan) -> bool:
+        """Whether `plan` is shown on a page. Raises `SettingsError` for options that clash."""
         if self.player and (self.web or self.address):
             raise SettingsError("--player is for the terminal; the browser plays files itself.")
         if self.web is False and plan.has_media and not self.player:
-            raise SettingsError(
-                'A terminal needs a program to play files: add --player "mpv --fs", or use --web.'
-            )
+            raise SettingsError(NEEDS_PLAYER)
         if self.web is not None:
             return self.web
         return self.address is not None or (plan.has_media and not self.player)
 
     def open(self, plan: CalibrationPlan, keys: Keys, headset: Headset, stack: ExitStack) -> Screen:
+        """Open the chosen screen, and leave its closing to `stack`."""
         if not self.in_browser(plan):
-            folder = plan.stimulus_folder
-            player = Player(self.player, folder) if self.player and folder else None
-            return stack.enter_context(TerminalScreen(keys, headset.sample_now, printable, player))
+            return stack.enter_context(TerminalScreen(plan, headset.sample_now, keys, self.player))
         given, rate_hz = self.address, headset.engine.settings.rate_hz
         address = Address.parse(given, self.token) if given else Address(token=self.token)
         page = CalibrationPage(address, plan, rate_hz, headset.sample_now)
@@ -63,62 +56,61 @@ def calibrate(
     output: Path,
     request: CalibrationRequest,
     front_end: FrontEnd,
-    *,
-    rated: bool,
-    min_usable: float,
 ) -> None:
+    """Run one sitting on `source`, opened with the `Headset` keywords in `link`."""
     keys = Keys(stdin_is_free=source != "-")
     # The stimuli choose the front end, which decides on ratings, which size the plan.
-    with warnings.catch_warnings(action="ignore"):
-        in_browser = front_end.in_browser(request.plan_for(output, rated))
-    if rated and keys.ended and not in_browser:
+    with warnings.catch_warnings(action="ignore"), Calibration(output, request) as draft:
+        in_browser = front_end.in_browser(draft.plan)
+    if request.is_rated(draft.plan) and keys.ended and not in_browser:
         note("There is no keyboard to read, so no ratings will be asked.")
-        rated = False
-    with Calibration(output, request, rated) as calibration:
+        request = replace(request, rated=False)
+
+    with Calibration(output, request) as calibration, ExitStack() as stack:
         plan, folder = calibration.plan, calibration.folder
         if not folder.missing:
             _report(folder)
-            say("To record more, give a new folder; train takes several.")
+            say("To record more, add --again, or give a new folder; train takes several.")
             return
-        if folder.kept:
+        if folder.kept and not request.check:
             note(f"Going on with {output}: {folder.missing} of {len(plan.trials)} trials to go.")
         if in_browser or keys.interactive:
             link = {**link, "realtime": True}
+        headset = stack.enter_context(Headset(source, on_status=note, **link))
+        stack.enter_context(stopping_on_signals(headset.stop))
+        if not headset.live:
+            warn(f"{headset.name} was recorded earlier, so these labels will not describe it.")
+        sitting = calibration.run(headset, front_end.open(plan, keys, headset, stack))
 
-        with ExitStack() as stack:
-            headset = Headset(source, journal=folder.journal, on_status=note, **link)
-            stack.callback(_discard_if_empty, folder.journal, headset)
-            stack.enter_context(headset)
-            stack.enter_context(stopping_on_signals(headset.stop))
-            if not headset.live:
-                warn(f"{headset.name} was recorded earlier, so these labels will not describe it.")
-            sitting = calibration.run(
-                headset, front_end.open(plan, keys, headset, stack), min_usable
-            )
-
-    if not headset.live and sitting.course.view().phase is not Phase.DONE:
-        note(f"Stopped after {headset.engine.samples_seen / sitting.rate_hz:.0f} s of the file.")
+    if not headset.live and not sitting.done:
+        engine = headset.engine
+        note(f"Stopped after {engine.samples_seen / engine.settings.rate_hz:.0f} s of the file.")
     if spoiled := +sitting.spoiled:
         causes = ", ".join(f"{count} {cause}" for cause, count in spoiled.most_common())
         note(f"Attempts not kept: {causes}.")
     if sitting.unplayable:
         warn(f"Could not play {', '.join(sorted(sitting.unplayable))}. Convert or replace them.")
-    _report(folder)
+    if sitting.check:
+        say(sitting.check.describe())
+        say(_holdings(folder))
+    elif request.check:
+        say("No trial was finished, so the model was not checked.")
+    else:
+        _report(folder)
 
 
-def _discard_if_empty(journal: Path, headset: Headset) -> None:
-    if not headset.engine.samples_seen:
-        journal.unlink(missing_ok=True)
+def _holdings(folder: CalibrationFolder) -> str:
+    counts = ", ".join(f"{count} {label}" for label, count in sorted(folder.counts.items()))
+    kind = "simulated trials" if folder.simulated else "trials"
+    return f"{folder.path} holds {len(folder.kept)} of {len(folder.plan.trials)} {kind}: {counts}."
 
 
 def _report(folder: CalibrationFolder) -> None:
     if not folder.kept:
         say("No trial was finished. Run the same command to start again.")
         return
-    counts = ", ".join(f"{count} {label}" for label, count in sorted(folder.counts.items()))
-    kind = "simulated trials" if folder.simulated else "trials"
-    say(f"{folder.path} holds {len(folder.kept)} of {len(folder.plan.trials)} {kind}: {counts}.")
+    say(_holdings(folder))
     if folder.missing:
         say("Run the same command again for the rest.")
     else:
-        say(f"Next: edgeaffect train {shlex.quote(str(folder.path))} -o me.onnx")
+        say(f"Next: {command_line(['edgeaffect', 'train', folder.path, '-o', 'me.onnx'])}")

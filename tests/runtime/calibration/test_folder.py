@@ -1,4 +1,5 @@
 import csv
+from dataclasses import replace
 
 import pytest
 
@@ -6,15 +7,17 @@ from edgeaffect.calibration.folder import CalibrationFolder, claiming
 from edgeaffect.calibration.messages import Outcome, Ratings
 from edgeaffect.calibration.request import CalibrationRequest
 from edgeaffect.errors import DatasetError, SettingsError
+from edgeaffect.recording import Event
 from support.calibration import manifest, write_files
 
 
 def keep(path, request, *numbers, ratings=Ratings(7, 2)):  # noqa: B008
     path.mkdir(exist_ok=True)
-    folder = CalibrationFolder(path, request.plan_for(path, rated=True))
+    folder = CalibrationFolder(path, request.plan_for(path)[0])
+    journal = folder.next_journal()
     for number in numbers:
         label, details = folder.describe(Outcome(number, 0, 1, ratings))
-        folder.add(label, 10.5 * number, 6.0, details, simulated=False)
+        folder.add(journal, Event(10.5 * number, 6.0, label, details), simulated=False)
     return folder
 
 
@@ -37,7 +40,7 @@ def test_a_second_sitting_has_the_same_plan_and_a_new_journal(tmp_path):
 def test_other_options_are_refused_once_a_trial_is_kept(tmp_path, request_):
     keep(tmp_path, CalibrationRequest(), 1)
     with pytest.raises(SettingsError, match="was begun with"):
-        request_.plan_for(tmp_path, rated=True)
+        request_.plan_for(tmp_path)
 
 
 def test_a_manifest_edited_in_a_spreadsheet_goes_on(tmp_path):
@@ -57,7 +60,7 @@ def test_a_manifest_edited_in_a_spreadsheet_goes_on(tmp_path):
 
 def test_names_are_not_formulas_and_survive_a_rewrite(tmp_path):
     request = CalibrationRequest(
-        write_files(tmp_path / "in", "=1+1/a.png", "-b/a.png"), trials_per_class=1
+        stimulus_folder=write_files(tmp_path / "in", "=1+1/a.png", "-b/a.png"), trials_per_class=1
     )
     keep(tmp_path / "out", request, 1)
     folder = keep(tmp_path / "out", request, 2)
@@ -66,9 +69,11 @@ def test_names_are_not_formulas_and_survive_a_rewrite(tmp_path):
 
 
 def test_loose_files_are_labelled_by_their_valence(tmp_path):
-    request = CalibrationRequest(write_files(tmp_path / "in", *(f"{n}.png" for n in range(60))))
+    request = CalibrationRequest(
+        stimulus_folder=write_files(tmp_path / "in", *(f"{n}.png" for n in range(60)))
+    )
     with pytest.raises(SettingsError, match="only ratings can label"):
-        request.plan_for(tmp_path / "out", rated=False)
+        replace(request, rated=False).plan_for(tmp_path / "out")
     for number, valence in enumerate([3, 4, 6, 7], 1):
         keep(tmp_path / "out", request, number, ratings=Ratings(valence, 5))
     labels = [row["label"] for row in manifest(tmp_path / "out")]
@@ -77,11 +82,11 @@ def test_loose_files_are_labelled_by_their_valence(tmp_path):
 
 def test_moved_stimuli_are_asked_for_and_found(tmp_path):
     old = write_files(tmp_path / "old", "a/1.png", "b/1.png")
-    keep(tmp_path / "out", CalibrationRequest(old, trials_per_class=1), 1)
+    keep(tmp_path / "out", CalibrationRequest(stimulus_folder=old, trials_per_class=1), 1)
     new = old.rename(tmp_path / "new")
     with pytest.raises(DatasetError, match="new place with --stimuli"):
         keep(tmp_path / "out", CalibrationRequest())
-    assert keep(tmp_path / "out", CalibrationRequest(new), 2).missing == 0
+    assert keep(tmp_path / "out", CalibrationRequest(stimulus_folder=new), 2).missing == 0
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from support.calibration import small_plan, write_files
 @pytest.mark.parametrize("rated", [True, False])
 @pytest.mark.parametrize("classes", [None, ("happy", "neutral", "sad"), ("happy", "sad")])
 def test_the_default_takes_about_ten_minutes(classes, rated):
-    plan = make_plan(find_stimuli(None, classes), TrialTiming(), rated=rated)
+    plan = make_plan(find_stimuli(None, classes), TrialTiming(), rated=rated, seed=0)
     assert 8.4 <= (30 + len(plan.trials) * (4 + 2 + 6 + 2 * rated)) / 60 <= 10.6
 
 

@@ -1,21 +1,20 @@
 import pytest
 
-from edgeaffect.calibration import sitting, terminal
-from edgeaffect.calibration.course import Course
-from edgeaffect.calibration.folder import CalibrationFolder
+from edgeaffect.calibration import Calibration, CalibrationRequest, sitting, terminal
 from edgeaffect.calibration.keys import Keys
 from edgeaffect.errors import EdgeAffectWarning, LinkError
 from edgeaffect.firmware_bridge import Emulator, Headset
-from support.calibration import manifest, small_plan
+from support.calibration import manifest
 
 
 def sit(path, emulator, keys):
-    plan = small_plan(1, stimulus_s=1, fixation_s=0, baseline_s=0, reading_s=0)
-    folder = CalibrationFolder(path, plan)
-    with Headset(emulator.port, journal=folder.journal) as headset:
-        course = Course(plan, headset.engine.settings, min_usable=0)
-        screen = terminal.TerminalScreen(keys, headset.sample_now, str)
-        sitting.Sitting(course, headset, screen, folder, 512).run()
+    timing = {"stimulus_s": 1, "fixation_s": 0, "baseline_s": 0, "reading_s": 0}
+    request = CalibrationRequest(
+        classes=("happy", "sad"), trials_per_class=1, timing=timing, min_usable=0
+    )
+    with Headset(emulator.port) as headset, Calibration(path, request) as calibration:
+        screen = terminal.TerminalScreen(calibration.plan, headset.sample_now, keys)
+        calibration.run(headset, screen)
 
 
 def test_unattended_it_gives_up_on_a_headset_that_nobody_wears(tmp_path, monkeypatch):
