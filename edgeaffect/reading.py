@@ -61,7 +61,7 @@ class Reading:
     """The size of each of `blinks`, in counts."""
     gestures: tuple[str, ...] = ()
     """The gestures completed during this hop. So far there is one, "double_blink"."""
-    time: float | None = None
+    time: float | None = field(default=None, compare=False)
     """Unix seconds of the hop's last sample, where a clock is known."""
 
     @property

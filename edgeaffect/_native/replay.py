@@ -64,7 +64,7 @@ def check_replayable(recording: Recording, rate_hz: float) -> None:
 def pieces(
     recording: Recording, piece_samples: int = PIECE_SAMPLES
 ) -> Iterator[NDArray[np.float32] | Mark]:
-    """The samples in counts, and the marks between them, in the order in which they became known."""
+    """The samples in counts, and the marks between them, in the order that they came."""
     samples, scale = recording.samples[0], COUNTS_PER_UNIT[recording.units[0]]
     marks: list[tuple[int, Mark | None]] = [(gap.stop, gap) for gap in recording.gaps]
     marks += [(report.sample, int(report.poor_signal)) for report in recording.contact]
