@@ -15,7 +15,7 @@ from edgeaffect.training.evaluation.procedure import EvaluationOptions, Experime
 from edgeaffect.training.evaluation.result import Evaluation
 from edgeaffect.training.evaluation.workers import Workers, open_workers
 from edgeaffect.training.method.recipe import Recipe
-from edgeaffect.training.predicting import as_model, model_rows
+from edgeaffect.training.predicting import answer_rows, as_model
 from edgeaffect.training.recipes import RECIPES, make_recipe, option_names
 
 
@@ -49,6 +49,8 @@ def evaluate(
     experiment, evaluation = _experiment(dataset, recipe, options, EvaluationOptions(**protocol))
     if as_published:
         evaluation = _with_published(experiment, evaluation)
+    if report is not None:
+        experiment.protocol.progress("Writing the report", 0, 1)
     _write_report(report, experiment, evaluation)
     return evaluation
 
@@ -71,6 +73,8 @@ def train(
     from edgeaffect.training.export.model_file import write_model  # Once the workers are done.
 
     evaluation = replace(evaluation, choices=experiment.deployment.choices or {})
+    if report is not None:  # The last chance to cancel, so that model and report stay a pair.
+        chosen.progress("Writing the report", 0, 1)
     write_model(Path(output), experiment, evaluation)
     _write_report(report, experiment, evaluation)
     return evaluation
@@ -89,8 +93,10 @@ def evaluate_model(
     if not isinstance(dataset, Dataset):
         dataset = load_dataset(dataset, like=model.info, progress=chosen.progress)
     dataset = with_classes_of(model.info, dataset)
-    rows = model_rows(model.info, dataset, chosen.progress)
-    evaluation = score_model(model, dataset, rows, chosen)
+    if model.info.settings is None and model.info.recipe in RECIPES:
+        dataset = make_recipe(model.info.recipe).independent_trials(dataset, model.info)
+    rows, probabilities = answer_rows(model, dataset, chosen.progress)
+    evaluation = score_model(model.info, dataset, rows, probabilities, chosen)
     if report is not None:
         from edgeaffect.training.report.evaluation_page import write_report
 
@@ -118,12 +124,15 @@ def compare(
         except EdgeAffectError as error:
             refused[recipe.name] = str(error)
     evaluations = {}
-    design = chosen.design(dataset, min((r.effort(dataset).folds for r in able), default=2))
+    folds = min((recipe.effort(dataset).folds for recipe in able), default=2)
+    shared = chosen.design(dataset, folds)
     with open_workers(chosen.jobs, chosen.scheduler) as workers:
         for recipe in able:
             try:
+                own = prepare(recipe.independent_trials(dataset), chosen)
+                design = shared if own.trials == dataset.trials else chosen.design(own, folds)
                 evaluations[recipe.name] = _compared(
-                    Experiment(dataset, recipe, design, _naming_stages(chosen, recipe.name)),
+                    Experiment(own, recipe, design, _naming_stages(chosen, recipe.name)),
                     workers,
                     as_published,
                 )
@@ -153,6 +162,7 @@ def _experiment(
         raise SettingsError("Options go with a recipe's name. A Recipe already has its own.")
     dataset = _prepared(dataset, protocol)
     recipe.check(dataset)
+    dataset = prepare(recipe.independent_trials(dataset), protocol)
     design = protocol.design(dataset, recipe.effort(dataset).folds)
     with open_workers(protocol.jobs, protocol.scheduler) as workers:
         experiment = Experiment(dataset, recipe, design, protocol)

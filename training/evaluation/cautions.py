@@ -1,4 +1,4 @@
-"""Warnings that name what could fool the user."""
+"""Warnings that name what could fool the user. Each function yields its sentences, or none."""
 
 from collections.abc import Iterator
 
@@ -7,7 +7,7 @@ import numpy as np
 from edgeaffect.training.datasets.dataset import Dataset, by_file
 from edgeaffect.training.datasets.trial import some_of
 from edgeaffect.training.evaluation.design import Design
-from edgeaffect.training.evaluation.order import are_blocked, blocks_of, in_time_order
+from edgeaffect.training.evaluation.order import are_blocked, blocks_of, in_time_order, usual_order
 from edgeaffect.training.evaluation.permutation import SIGNIFICANCE, Exchange
 from edgeaffect.training.evaluation.result import Evaluation
 from edgeaffect.training.method.folds import has_one_label_each
@@ -19,6 +19,7 @@ _CLEARLY_ABOVE_CHANCE = 0.1
 
 
 def about_design(dataset: Dataset, design: Design) -> Iterator[str]:
+    """Warn if several people were recorded and none was held out."""
     if (
         design.split in ("session", "trial")
         and not design.within_person
@@ -31,12 +32,12 @@ def about_design(dataset: Dataset, design: Design) -> Iterator[str]:
 
 
 def about_confounds(dataset: Dataset, groups: Indices, exchange: Exchange) -> Iterator[str]:
-    """What the permutation test cannot tell from a real effect."""
+    """Warn of order and overlap, which the permutation test cannot tell from a real effect."""
     holds_out_people = dataset.people.max() > 0 and np.array_equal(groups, dataset.people)
     if has_one_label_each(groups, dataset.labels) and not holds_out_people:
         yield from _about_blocks(dataset, groups)
     else:
-        yield from _same_order_in_every_file(dataset)
+        yield from list(_same_order_in_every_file(dataset)) or _same_order_for_all(dataset)
         blocks = blocks_of(dataset)
         if blocks is not None and not has_one_label_each(blocks, exchange.unit):
             yield (
@@ -54,6 +55,7 @@ def about_confounds(dataset: Dataset, groups: Indices, exchange: Exchange) -> It
 
 
 def about_reuse(seen: int, trials: int) -> Iterator[str]:
+    """Warn if a finished model is scored on `seen` trials that it was trained on."""
     if seen:
         yield (
             f"The model was trained on {seen} of these {trials} trials, so this accuracy is no "
@@ -62,6 +64,7 @@ def about_reuse(seen: int, trials: int) -> Iterator[str]:
 
 
 def about_size(dataset: Dataset, exchange: Exchange, permutations: int) -> Iterator[str]:
+    """Warn of too few trials, or too few permutations, for a firm verdict."""
     present, counts = np.unique(dataset.labels, return_counts=True)
     if counts.min() < _FEW_TRIALS:
         yield (
@@ -80,7 +83,10 @@ def about_size(dataset: Dataset, exchange: Exchange, permutations: int) -> Itera
 
 
 def about_gate(dataset: Dataset, usable: Indices, offered: Indices) -> Iterator[str]:
-    """`usable` and `offered` count each trial's spans after the gate and before it."""
+    """Name the trials and classes that the gate rejects.
+
+    `usable` and `offered` count each trial's spans after the gate and before it.
+    """
     for reason, unanswered in (
         ("No usable signal (all artifact, or no contact)", (usable == 0) & (offered > 0)),
         ("Too short or too damaged to give any features", (usable == 0) & (offered == 0)),
@@ -97,17 +103,28 @@ def about_gate(dataset: Dataset, usable: Indices, offered: Indices) -> Iterator[
             )
 
 
+def about_familiarity(dataset: Dataset, answered: Indices, usable: Indices) -> Iterator[str]:
+    """Name the trials that passed the gate and were withheld. The arguments count their spans."""
+    if withheld := [dataset.trials[i] for i in np.flatnonzero((answered == 0) & (usable > 0))]:
+        yield (
+            "Unlike the signal that the model learned from, and so counted as wrong: "
+            f"{some_of(withheld, shown=10)}."
+        )
+
+
 def about_eyes_and_muscle(evaluation: Evaluation) -> Iterator[str]:
     """Warn if the model does no better than a few measures of eyes and muscle."""
     accuracy, baseline = evaluation.balanced_accuracy, evaluation.eye_muscle_balanced_accuracy or 0
     if baseline >= max(accuracy - _AS_WELL, evaluation.chance + _CLEARLY_ABOVE_CHANCE):
         yield (
-            f"Eye and muscle features alone do as well ({baseline:.2f} against {accuracy:.2f}), "
-            "so the model may be reading the face and not the brain."
+            f"Eye and muscle features alone do as well ({baseline:.2f} against {accuracy:.2f}). "
+            "They measure blinks, swings and fast activity, which EEG moves too. So the model may "
+            "rest on eyes and face or, in recordings cleaned of those, on the EEG's overall size."
         )
 
 
 def about_targets(evaluation: Evaluation) -> Iterator[str]:
+    """Warn of a rating scale that is guessed while another carries the verdict."""
     for name, score in evaluation.targets.items():
         if evaluation.verdict == "above_chance" != score.verdict:
             yield (
@@ -152,3 +169,16 @@ def _same_order_in_every_file(dataset: Dataset) -> Iterator[str]:
             "The classes come in blocks, in the same order in every recording, so time since the "
             "start predicts the label. Vary the order."
         )
+
+
+def _same_order_for_all(dataset: Dataset) -> Iterator[str]:
+    for name, units in (("people", dataset.people), ("sessions", dataset.sessions)):
+        if found := usual_order(dataset, units):
+            first, second, agreeing, total = found
+            who = f"All {total}" if agreeing == total else f"{agreeing} of {total}"
+            yield (
+                f"{who} {name} did the classes in the same order, {first!r} before {second!r}, "
+                "if the trials are listed as recorded. Time on the head or tiredness then "
+                f"predicts the label, and holding out {name} does not remove that. Vary the order."
+            )
+            return

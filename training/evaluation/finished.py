@@ -3,9 +3,10 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from edgeaffect.errors import DatasetError
-from edgeaffect.model import Model, ModelInfo
+from edgeaffect.model import ModelInfo
 from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.datasets.provenance import Provenance
 from edgeaffect.training.datasets.ratings import targets_of
@@ -45,11 +46,15 @@ def with_classes_of(info: ModelInfo, dataset: Dataset) -> Dataset:
 
 
 def score_model(
-    model: Model, dataset: Dataset, rows: Rows, protocol: EvaluationOptions
+    info: ModelInfo,
+    dataset: Dataset,
+    rows: Rows,
+    probabilities: NDArray[np.float32],
+    protocol: EvaluationOptions,
 ) -> Evaluation:
-    info, labels = model.info, dataset.labels
-    unseen_classes = len(dataset.classes) - len(info.classes)
-    probabilities = np.pad(model.predict(rows.x), ((0, 0), (0, unseen_classes)))
+    """Score a finished model's `probabilities` for `rows`, which are NaN where it withheld them."""
+    labels, unseen_classes = dataset.labels, len(dataset.classes) - len(info.classes)
+    probabilities = np.pad(probabilities, ((0, 0), (0, unseen_classes)))
     answers = Answers.from_rows(probabilities, rows.trial, len(labels))
     groups = next(found for split in SPLITS if (found := groups_of(dataset, split)).max() > 0)
     exchange = Exchange.of(dataset, groups, np.zeros_like(groups))

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from edgeaffect.training.datasets.dataset import Dataset
-from edgeaffect.training.evaluation import cautions, permutation, scores
+from edgeaffect.training.evaluation import cautions, confidence, permutation, scores
 from edgeaffect.training.evaluation.design import Design
 from edgeaffect.training.evaluation.result import Evaluation, PersonScore, Score
+from edgeaffect.training.evaluation.summary import summarise
 from edgeaffect.training.method.recipe import Rows
 from edgeaffect.training.signals.arrays import Floats, Indices
 
@@ -39,7 +40,11 @@ def judge(
         _score(*question.pose(labels, answers.probabilities), design.groups, null, shuffles.planned)
         for question, null in zip(questions, shuffles.scores.T, strict=True)
     )
-    usable = answers.votes.sum(axis=1)
+    answered = answers.votes.sum(axis=1)
+    usable = answered + answers.withheld
+    curve = confidence.accuracy_by_coverage(labels, design.groups, answers)
+    failed = overall.verdict != "above_chance" and overall.p_value is not None
+    suggestion = None if failed else confidence.suggested(curve, overall.chance)
     offered = usable if rows.offered is None else rows.offered
     confounds = tuple(cautions.about_confounds(dataset, design.groups, design.exchange))
     evaluation = Evaluation(
@@ -51,12 +56,15 @@ def judge(
         trials=len(labels),
         coverage=_coverage(decided),
         span_balanced_accuracy=scores.span_accuracy(labels, answers.votes),
-        span_coverage=float(usable.sum() / max(1, offered.sum())),
+        span_coverage=float(answered.sum() / max(1, offered.sum())),
         confusion=scores.confusion_matrix(labels, decided, len(dataset.classes)),
         per_person=tuple(_person(dataset, decided, one) for one in np.unique(dataset.people)),
         targets=dict(zip(dataset.targets, sides, strict=True)),
         permuted=tuple(shuffles.scores[:, 0].round(4).tolist()),
         confounded=bool(confounds),
+        accuracy_by_coverage=curve,
+        suggested_min_confidence=None if suggestion is None else suggestion.min_confidence,
+        unfamiliar_share=float(answers.withheld.sum() / max(1, usable.sum())),
         **described,
     )
     warnings = (
@@ -66,10 +74,12 @@ def judge(
         *cautions.about_design(dataset, design),
         *cautions.about_size(dataset, design.exchange, shuffles.planned),
         *cautions.about_gate(dataset, usable, offered),
+        *cautions.about_familiarity(dataset, answered, usable),
         *cautions.about_targets(evaluation),
         *cautions.about_eyes_and_muscle(evaluation),
     )
-    return replace(evaluation, warnings=warnings)
+    summary = summarise(evaluation, suggestion, live=rows.settings is not None)
+    return replace(evaluation, warnings=warnings, summary=summary)
 
 
 def _score(labels: Indices, decided: Indices, groups: Indices, null: Floats, planned: int) -> Score:

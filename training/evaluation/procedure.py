@@ -1,6 +1,6 @@
 """The evaluation from end to end: plan, compute features, cross-validate, permute, warn."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -14,7 +14,11 @@ from edgeaffect.errors import DatasetError, SettingsError
 from edgeaffect.training.datasets.dataset import Dataset, Progress, no_progress
 from edgeaffect.training.datasets.trial import some_of
 from edgeaffect.training.evaluation import permutation
-from edgeaffect.training.evaluation.cross_validation import CrossValidation, repeatable_fitting
+from edgeaffect.training.evaluation.cross_validation import (
+    CrossValidation,
+    ShareDone,
+    repeatable_fitting,
+)
 from edgeaffect.training.evaluation.design import SPLITS, Design, people_with_enough_trials, plan
 from edgeaffect.training.evaluation.judging import Shuffles, judge
 from edgeaffect.training.evaluation.result import Evaluation
@@ -121,11 +125,12 @@ class Experiment:
         if planned is None:
             planned = self.recipe.effort(dataset).permutations
         fold_rows = [self.recipe.rows(self._extracted, fold.train) for fold in design.folds]
-        validation = CrossValidation(
-            dataset, design, self.recipe.fit, fold_rows, workers, protocol.seed
-        )
-        showing = self._showing("Cross-validating", 0, len(design.folds), len(design.folds))
-        (answers,) = validation.answer([dataset.labels], planned, showing)
+        validation = CrossValidation(design, self.recipe.fit, fold_rows, workers, protocol.seed)
+        folds = len(design.folds)
+        showing = self._showing("Cross-validating", folds, folds, 3 * folds)
+        (answers,) = validation.answer([dataset.labels], showing, planned)
+        showing = self._showing("Cross-validating", 2 * folds, folds, 3 * folds)
+        baseline = self._eye_muscle_accuracy(fold_rows, workers, showing)
         return judge(
             dataset,
             design,
@@ -135,7 +140,7 @@ class Experiment:
             recipe=self.recipe.name,
             simulated=dataset.simulated,
             seed=protocol.seed,
-            eye_muscle_balanced_accuracy=self._eye_muscle_accuracy(fold_rows, workers),
+            eye_muscle_balanced_accuracy=baseline,
         )
 
     def _check_rows(self) -> None:
@@ -157,7 +162,7 @@ class Experiment:
                 "Look for flat or missing samples with `edgeaffect inspect`."
             )
 
-    def _showing(self, stage: str, done: int, step: int, total: int) -> Callable[[float], None]:
+    def _showing(self, stage: str, done: int, step: int, total: int) -> ShareDone:
         self.protocol.progress(stage, done, total)
         return lambda share: self.protocol.progress(stage, done + int(share * step), total)
 
@@ -178,7 +183,7 @@ class Experiment:
             numbers = range(len(null), len(null) + step)
             labellings = [self.design.exchange.shuffled(dataset.labels, seed, n) for n in numbers]
             showing = self._showing("Permuting labels", len(null), step, planned)
-            found = validation.answer(labellings, planned - numbers.stop, showing)
+            found = validation.answer(labellings, showing, planned - numbers.stop)
             null = np.vstack([null, list(map(scored, labellings, found))])
             stops = [
                 permutation.settled_after(score, column, planned)
@@ -188,17 +193,20 @@ class Experiment:
                 return Shuffles(null[: max(filter(None, stops))], planned)
         return Shuffles(null, planned)
 
-    def _eye_muscle_accuracy(self, fold_rows: Sequence[Rows], workers: Workers) -> float | None:
+    def _eye_muscle_accuracy(
+        self, fold_rows: Sequence[Rows], workers: Workers, showing: ShareDone
+    ) -> float | None:
         facial = [
             Rows(rows.eye_muscle, rows.trial, ())
             for rows in fold_rows
             if rows.eye_muscle is not None
         ]
         if not facial:
+            showing(1)
             return None
         dataset, seed = self.dataset, self.protocol.seed
-        validation = CrossValidation(dataset, self.design, _fit_eye_muscle, facial, workers, seed)
-        (answers,) = validation.answer([dataset.labels])
+        validation = CrossValidation(self.design, _fit_eye_muscle, facial, workers, seed)
+        (answers,) = validation.answer([dataset.labels], showing)
         return Question.all_of(dataset.classes, {})[0].score(dataset.labels, answers.probabilities)
 
 

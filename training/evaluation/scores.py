@@ -15,30 +15,38 @@ CONFIDENCE = 0.95
 
 @dataclass(frozen=True, eq=False)
 class Answers:
-    probabilities: Floats
-    votes: Indices
-    """Trials by classes: how many of the trial's spans gave that class."""
+    """A model's answers for every row (a span or a segment), and for every trial."""
 
-    @classmethod
-    def none(cls, trials: int, classes: int) -> "Answers":
-        return cls(np.full((trials, classes), np.nan), np.zeros((trials, classes), np.intp))
+    probabilities: Floats
+    """Trials by classes: the mean of the trial's answered rows, or NaN if it has none."""
+    votes: Indices
+    """Trials by classes: how many of the trial's rows gave that class."""
+    rows: Floats
+    """The probabilities of each row that was answered."""
+    row_trial: Indices
+    """The trial of each of those rows."""
+    withheld: Indices
+    """For each trial, how many rows passed the gate and still got no answer."""
 
     @classmethod
     def from_rows(
         cls, probabilities: NDArray[np.floating], trial: Indices, trials: int
     ) -> "Answers":
-        """Average each trial's rows, leaving out those that abstain."""
+        """Average each trial's rows, leaving out those that are NaN. `trial` is per row."""
         answered = np.isfinite(probabilities).all(axis=1)
-        probabilities, trial = probabilities[answered], trial[answered]
-        sums = np.zeros((trials, probabilities.shape[1]))
+        withheld = np.bincount(trial[~answered], minlength=trials)
+        rows, trial = probabilities[answered].astype(np.float64), trial[answered]
+        sums = np.zeros((trials, rows.shape[1]))
         votes = np.zeros(sums.shape, np.intp)
-        np.add.at(sums, trial, probabilities)
-        np.add.at(votes, (trial, probabilities.argmax(axis=1)), 1)
-        rows = votes.sum(axis=1, keepdims=True)
-        return cls(np.divide(sums, rows, out=np.full_like(sums, np.nan), where=rows > 0), votes)
+        np.add.at(sums, trial, rows)
+        np.add.at(votes, (trial, rows.argmax(axis=1)), 1)
+        counts = votes.sum(axis=1, keepdims=True)
+        means = np.divide(sums, counts, out=np.full_like(sums, np.nan), where=counts > 0)
+        return cls(means, votes, rows, trial, withheld)
 
 
 def decide(probabilities: Floats) -> Indices:
+    """Each row's likeliest class, or `NO_ANSWER` where it is NaN."""
     return np.where(np.isnan(probabilities[:, 0]), NO_ANSWER, probabilities.argmax(axis=1))
 
 
@@ -73,19 +81,31 @@ def interval(labels: Indices, decided: Indices, groups: Indices) -> tuple[float,
     The first allows for people who differ; the second for groups that all happen to agree.
     """
     accuracy = balanced_accuracy(labels, decided)
-    quantile = (1 + CONFIDENCE) / 2
     trials = np.bincount(labels)[np.unique(labels)]
-    effective = len(trials) ** 2 / np.sum(1 / trials)
-    weight = stats.norm.ppf(quantile) ** 2 / effective
-    centre = (accuracy + weight / 2) / (1 + weight)
-    reach = np.sqrt(weight * accuracy * (1 - accuracy) + weight**2 / 4) / (1 + weight)
-    low, high = centre - reach, centre + reach
     names = np.unique(groups)
-    if len(names) > 1:
-        without = [balanced_accuracy(labels[groups != g], decided[groups != g]) for g in names]
-        reach = stats.t.ppf(quantile, len(names) - 1) * np.sqrt((len(names) - 1) * np.var(without))
-        low, high = min(low, accuracy - reach), max(high, accuracy + reach)
+    others = [groups != name for name in names] if len(names) > 1 else []
+    without = [balanced_accuracy(labels[kept], decided[kept]) for kept in others]
+    return widest_interval(accuracy, len(trials) ** 2 / np.sum(1 / trials), np.array(without))
+
+
+def widest_interval(share: float, trials: float, without: Floats) -> tuple[float, float]:
+    """Wilson's interval for a share of `trials`, or the jackknife's where that reaches further.
+
+    `without` holds the share with each group left out in turn. It is empty for a single group.
+    """
+    quantile = (1 + CONFIDENCE) / 2
+    weight = stats.norm.ppf(quantile) ** 2 / trials
+    centre = (share + weight / 2) / (1 + weight)
+    reach = np.sqrt(weight * share * (1 - share) + weight**2 / 4) / (1 + weight)
+    jackknife = jackknife_reach(without, quantile) if len(without) else 0
+    low, high = min(centre - reach, share - jackknife), max(centre + reach, share + jackknife)
     return float(max(0, low)), float(min(1, high))
+
+
+def jackknife_reach(without: Floats, quantile: float) -> float:
+    """How far a t interval reaches from an estimate, given it with each group left out in turn."""
+    freedom = len(without) - 1
+    return float(stats.t.ppf(quantile, freedom) * np.sqrt(freedom * np.var(without)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,4 +128,5 @@ class Question:
         return self.answer_of_class[labels], decide(probabilities @ membership)
 
     def score(self, labels: Indices, probabilities: Floats) -> float:
+        """The balanced accuracy of trials' `probabilities` on this question."""
         return balanced_accuracy(*self.pose(labels, probabilities))

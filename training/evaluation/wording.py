@@ -1,22 +1,10 @@
-"""An evaluation in plain words, for the terminal and the report alike."""
+"""An evaluation's figures as text, for the terminal and the report alike."""
 
-from edgeaffect.model.info import CONFOUNDED
-from edgeaffect.training.evaluation.permutation import SIGNIFICANCE
-from edgeaffect.training.evaluation.result import Evaluation, Score
+from edgeaffect.training.evaluation.result import CoveragePoint, Evaluation, Score
 from edgeaffect.training.method.recipe import SectionTable
 
 _UNITS = {"subject": "people", "session": "sessions", "trial": "trials"}
 _LISTED = 6
-
-
-def headline(evaluation: Evaluation) -> str:
-    shown = evaluation.verdict == "above_chance"
-    words = "This model beats chance" if shown else "This model is not shown to beat chance"
-    if evaluation.simulated:
-        words += " on simulated signals"
-    if shown and evaluation.confounded:
-        words += f", but {CONFOUNDED}"
-    return f"{words}."
 
 
 def held_out(evaluation: Evaluation) -> str:
@@ -28,28 +16,22 @@ def held_out(evaluation: Evaluation) -> str:
 
 
 def p_text(score: Score) -> str:
+    """The p-value, or "not tested"."""
     return "not tested" if score.p_value is None else f"{score.p_value:.2g}"
 
 
-def interval_text(score: Score) -> str:
+def interval_text(score: Score | CoveragePoint) -> str:
+    """Such as "0.54 to 0.80"."""
     return "{:.2f} to {:.2f}".format(*score.interval)
 
 
-def explanation(evaluation: Evaluation) -> str:
-    """Why the verdict is what it is."""
-    units = _UNITS.get(evaluation.split)
-    where = f"On {units} that it had not seen, it" if units else "On this data it"
-    text = (
-        f"{where} named the right class for {evaluation.balanced_accuracy:.0%} of trials, "
-        f"averaged over the classes; guessing gives {evaluation.chance:.0%}. "
-    )
-    if evaluation.p_value is None:
-        return text + "That was not tested against shuffled labels."
-    if evaluation.verdict == "above_chance":
-        return text + f"Shuffled labels rarely do as well (p = {p_text(evaluation)})."
-    if evaluation.p_value <= SIGNIFICANCE:
-        return text + "Trials without an answer count as wrong."
-    return text + f"Shuffled labels could do as well (p = {p_text(evaluation)}), so it may be luck."
+def coverage_table(evaluation: Evaluation) -> SectionTable:
+    """A row for each point of `accuracy_by_coverage`."""
+    rows = [
+        (f"{p.min_confidence:.2f}", f"{p.coverage:.0%}", f"{p.accuracy:.2f}", interval_text(p))
+        for p in evaluation.accuracy_by_coverage
+    ]
+    return SectionTable(("Minimum confidence", "spans kept", "accuracy", "95% interval"), rows)
 
 
 def _eye_muscle_text(evaluation: Evaluation) -> str | None:
@@ -78,6 +60,8 @@ def facts(evaluation: Evaluation) -> list[tuple[str, str]]:
             f"{evaluation.coverage:.2f} of trials, {evaluation.span_coverage:.2f} of spans",
         ),
     ]
+    if evaluation.unfamiliar_share:
+        lines.append(("Unfamiliar", f"{evaluation.unfamiliar_share:.1%} of the usable spans"))
     if evaluation.span_balanced_accuracy is not None:
         lines.append(("Per span", f"{evaluation.span_balanced_accuracy:.2f} of those answered"))
     if len(evaluation.targets) > 1:

@@ -43,7 +43,6 @@ def write_report(
 def write_experiment_report(path: PathLike, experiment: Experiment, evaluation: Evaluation) -> None:
     """The report with the recipe's own sections, from its fit on all trials."""
     dataset, deployment = experiment.dataset, experiment.deployment
-    experiment.protocol.progress("Writing the report", 0, 1)
     groups = experiment.design.groups[experiment.rows.trial]
     with report_style():
         own = experiment.recipe.sections(

@@ -13,12 +13,44 @@ _MOST_UPRIGHT_CHARACTERS = 70
 
 
 def evidence_sections(evaluation: Evaluation) -> Iterator[Section]:
+    """Those sections on the held-out answers for which the evaluation has figures."""
+    if evaluation.accuracy_by_coverage:
+        yield _confidence(evaluation)
     if evaluation.permuted:
         yield _permutations(evaluation)
     if len(evaluation.targets) > 1:
         yield _targets(evaluation)
     if len(evaluation.per_person) > 1:
         yield _people(evaluation)
+
+
+def _confidence(evaluation: Evaluation) -> Section:
+    points = evaluation.accuracy_by_coverage
+    kept = [100 * point.coverage for point in points]
+    figure, axes = new_plot(3.0)
+    low, high = zip(*(point.interval for point in points), strict=True)
+    axes.fill_between(kept, low, high, color=COLOURS[0], alpha=0.12, linewidth=0)
+    axes.plot(kept, [point.accuracy for point in points], "o-", color=COLOURS[0], clip_on=False)
+    for share, point in zip(kept, points, strict=True):
+        chosen = point.min_confidence == evaluation.suggested_min_confidence
+        axes.annotate(
+            f"{point.min_confidence:.2f}",
+            (share, point.accuracy),
+            (0, -16),
+            textcoords="offset points",
+            ha="center",
+            color=COLOURS[4] if chosen else INK,
+            weight="bold" if chosen else "normal",
+        )
+    axes.axhline(evaluation.chance, color=INK, linestyle=":")
+    axes.set(xlim=(104, 0), ylim=(0, 1), xlabel="Labels kept (%)", ylabel="Share that is right")
+    return Section(
+        "Accuracy against coverage",
+        f"{evaluation.summary.confidence} Each dot is marked with the minimum confidence that "
+        "gives it. The band is the 95% interval, and the dotted line is chance.".strip(),
+        figure,
+        wording.coverage_table(evaluation),
+    )
 
 
 def _permutations(evaluation: Evaluation) -> Section:

@@ -27,22 +27,44 @@ def say_table(rows: Sequence[Sequence[object]], left_columns: int = 1) -> None:
 
 
 def show_evaluation(evaluation: "Evaluation", as_json: bool) -> None:
-    from edgeaffect.training.evaluation import wording
-
+    """Print the evaluation as JSON or as text, and its warnings to standard error."""
     if as_json:
         print_json(evaluation.to_dict())
     else:
-        say(wording.headline(evaluation))
-        say(textwrap.fill(wording.explanation(evaluation), _WIDTH))
-        say()
-        say_table(wording.facts(evaluation), left_columns=2)
-        say()
-        rows = zip(evaluation.classes, evaluation.confusion, strict=True)
-        header = ["True class / answer", *evaluation.classes, "no answer"]
-        say_table([header, *([name, *counts] for name, counts in rows)])
-        if len(evaluation.per_person) > 1:
-            say()
-            people = wording.people_table(evaluation)
-            say_table([people.header, *people.rows])
+        _say_evaluation(evaluation)
     for warning in evaluation.warnings:
         warn(warning)
+
+
+def _say_evaluation(evaluation: "Evaluation") -> None:
+    from edgeaffect.training.evaluation import wording
+
+    summary = evaluation.summary
+    say(summary.headline)
+    say(textwrap.fill(summary.works, _WIDTH))
+    say()
+    say_table(wording.facts(evaluation), left_columns=2)
+    say()
+    rows = zip(evaluation.classes, evaluation.confusion, strict=True)
+    header = ["True class / answer", *evaluation.classes, "no answer"]
+    say_table([header, *([name, *counts] for name, counts in rows)])
+    tables = [wording.people_table(evaluation)]
+    if evaluation.suggested_min_confidence is not None and summary.confidence:
+        tables.append(wording.coverage_table(evaluation))
+    for table in tables:
+        if len(table.rows) > 1:
+            say()
+            say_table([table.header, *table.rows])
+    say()
+    for question, answer in (
+        ("For whom?", summary.for_whom),
+        ("Is it eyes and face?", summary.eyes_and_face),
+        ("Fewer, surer labels?", summary.confidence),
+        ("What next?", " ".join(summary.next_steps)),
+    ):
+        if answer:
+            say(
+                textwrap.fill(
+                    f"{question} {answer}", _WIDTH, subsequent_indent="  ", break_on_hyphens=False
+                )
+            )

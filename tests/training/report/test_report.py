@@ -30,9 +30,11 @@ def report(tmp_path_factory):
 
 
 def test_the_verdict_comes_first_and_every_section_follows(report):
-    assert re.findall("<h[12]>(.*?)</h", report.read_text("utf-8"))[:8] == [
+    assert re.findall("<h[12]>(.*?)</h", report.read_text("utf-8"))[:10] == [
         "This model beats chance.",
+        "The figures",
         "Confusion matrix",
+        "Accuracy against coverage",
         "Permutation test",
         "Results per person",
         "The gate",
@@ -45,7 +47,7 @@ def test_the_verdict_comes_first_and_every_section_follows(report):
 def test_the_page_is_self_contained_and_labels_stay_text(report):
     page = report.read_text("utf-8")
     assert "<script" not in page
-    assert all(url.startswith("data:") for url in re.findall(r'(?:src|href)="(.*?)"', page))
+    assert all(url.startswith(("data:", "#")) for url in re.findall(r'(?:src|href)="(.*?)"', page))
     drawings = [base64.b64decode(found) for found in re.findall(r'base64,(.*?)"', page)]
     drawn = {text.strip() for svg in drawings for text in ElementTree.fromstring(svg).itertext()}
     assert drawn >= set(AWKWARD)

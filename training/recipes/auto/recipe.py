@@ -157,7 +157,8 @@ class Auto(StreamRecipe):
                 rows = rebased(rows, own, dataset, self.wearer, shifts)
             blocks.append(rows)
         x = np.hstack([block.x for block in blocks])
-        return replace(blocks[0], x=x, names=blocks[0].names * len(blocks))
+        profiles = {mode: profile for block in blocks for mode, profile in block.profiles.items()}
+        return replace(blocks[0], x=x, names=blocks[0].names * len(blocks), profiles=profiles)
 
     def _choices(self, choice: Choice) -> dict[str, Any]:
         choices: dict[str, Any] = {"model": self.model, "blinks": choice.blinks}
