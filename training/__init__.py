@@ -1,4 +1,8 @@
-"""Datasets, recipes, evaluation, ONNX export and reports.
+"""Training: from labelled recordings to an evaluated ONNX model and its report.
+
+Start with `workflows.py`, which holds `train`, `evaluate` and `compare`. The folders import one
+way, each only from those before it: signals, datasets, method, extraction, evaluation, export and
+report, recipes.
 
 Names load on first use, so `load_dataset` and `predict` work without scikit-learn.
 """

@@ -15,12 +15,13 @@ _LISTED = 12
 
 
 def names_in(typed: Names) -> list[str]:
+    """The names in a list, or in one text with commas between them, without stray spaces."""
     items = typed.split(",") if isinstance(typed, str) else typed
     return [item.strip() for item in items if item.strip()]
 
 
 def renaming(classes: Names | Mapping[str, str]) -> dict[str, str]:
-    """From "T1=fists,T2" to {"T1": "fists", "T2": "T2"}."""
+    """Map old class names to new ones: "T1=fists,T2" gives {"T1": "fists", "T2": "T2"}."""
     if isinstance(classes, Mapping):
         return dict(classes)
     pairs = (name.partition("=") for name in names_in(classes))
@@ -28,6 +29,7 @@ def renaming(classes: Names | Mapping[str, str]) -> dict[str, str]:
 
 
 def with_one_spelling(trials: Sequence[Trial]) -> list[Trial]:
+    """Give one spelling to labels, people and sessions that differ only in case or spaces."""
     labels = unify_labels([trial.label for trial in trials])
     subjects = unify_labels([trial.subject for trial in trials])
     sessions = unify_labels([trial.session for trial in trials])
@@ -38,6 +40,7 @@ def with_one_spelling(trials: Sequence[Trial]) -> list[Trial]:
 
 
 def of_people(trials: Sequence[Trial], subjects: Names) -> list[Trial]:
+    """The trials of these people. Raises `DatasetError` for a person who has none."""
     wanted = names_in(subjects)
     _check_present("person", wanted, [trial.subject for trial in trials])
     folded = {name.casefold() for name in wanted}
@@ -45,7 +48,7 @@ def of_people(trials: Sequence[Trial], subjects: Names) -> list[Trial]:
 
 
 def of_classes(trials: Sequence[Trial], new_names: Mapping[str, str]) -> list[Trial]:
-    """Baselines, and the trials whose label is a key of `new_names`, renamed."""
+    """Keep and rename the trials whose label is a key of `new_names`. Baselines are kept too."""
     folded = {old.casefold(): new for old, new in new_names.items()}
     chosen = []
     for trial in trials:
@@ -59,6 +62,7 @@ def of_classes(trials: Sequence[Trial], new_names: Mapping[str, str]) -> list[Tr
 
 
 def check_classes_present(trials: Sequence[Trial], wanted: Sequence[str]) -> None:
+    """Raise `DatasetError`, listing the labels that exist, if a wanted one has no trial."""
     _check_present("label", wanted, [trial.label for trial in trials if not trial.is_baseline])
 
 

@@ -1,4 +1,4 @@
-"""Labelled trials, and the way to their recordings."""
+"""The `Dataset`: labelled trials, and a way to read their recordings."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -27,13 +27,13 @@ def no_progress(stage: str, done: int, total: int) -> None:
 
 
 def number_by_appearance(keys: Sequence[object]) -> Indices:
-    """Equal keys get equal numbers, from 0 up."""
+    """Number the keys from 0 in order of first appearance. Equal keys get equal numbers."""
     numbers: dict[object, int] = {}
     return np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.intp)
 
 
 def by_file(trials: Sequence[Trial]) -> list[list[int]]:
-    """The indices of the trials that share each recording."""
+    """Group the trials' indices by the recording that holds them."""
     files: dict[Path, list[int]] = {}
     for index, trial in enumerate(trials):
         files.setdefault(trial.path, []).append(index)
@@ -86,7 +86,10 @@ class Dataset:
 
     @cached_property
     def overlaps(self) -> list[tuple[int, int]]:
-        """The pairs of trials that share samples, in one file or in two, both ways round."""
+        """The pairs of trials whose listed stretches share samples, in one file or in two.
+
+        Each pair is given both ways round. For what recipes read around a trial, see `sharing.py`.
+        """
         holders: dict[int, list[int]] = {}
         for index, trial in enumerate(self.trials):
             for landmark in trial.landmarks:
@@ -104,7 +107,7 @@ class Dataset:
         return sorted(pairs)
 
     def recordings(self, progress: Progress = no_progress) -> Iterator[tuple[Recording, list[int]]]:
-        """Each recording in turn, with the indices of its trials."""
+        """Read each recording in turn, and yield it with the indices of its trials."""
         files = by_file(self.trials)
         for done, indices in enumerate(files):
             progress("Computing features", done, len(files))
@@ -112,7 +115,7 @@ class Dataset:
         progress("Computing features", len(files), len(files))
 
     def keeping(self, indices: Sequence[int], *notes: str) -> "Dataset":
-        """The same dataset with fewer trials, and the reasons."""
+        """A copy that holds only the trials at `indices`, with `notes` added to say why."""
         return replace(
             self,
             trials=tuple(self.trials[index] for index in indices),

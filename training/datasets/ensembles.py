@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Literal
 
@@ -12,6 +13,7 @@ from edgeaffect.errors import DatasetError, SettingsError
 from edgeaffect.recording import Gap, Recording
 from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.datasets.trial import Trial
+from edgeaffect.training.signals.arrays import Floats
 from edgeaffect.training.signals.channels import rows_of
 from edgeaffect.training.signals.faults import unbroken_around
 from edgeaffect.training.signals.voltages import microvolt_factors
@@ -33,16 +35,14 @@ def average_trials(dataset: Dataset, size: int | Literal["all"]) -> Dataset:
     ensembles = _ensembles(dataset, size)
     members = [[dataset.trials[index] for index in ensemble] for ensemble in ensembles]
     trials = tuple(_describe(group, number) for number, group in enumerate(members, 1))
-    newest: dict[Path, Recording] = {}
 
-    def read_member(member: Trial) -> Recording:
-        if member.path not in newest:
-            newest.clear()
-            newest[member.path] = dataset.read(member)
-        return newest[member.path]
+    @lru_cache(maxsize=1)  # Members mostly follow each other in one file.
+    def read_file(path: Path) -> tuple[Recording, Floats]:
+        recording = dataset.read(next(trial for trial in dataset.trials if trial.path == path))
+        return recording, microvolt_factors(recording)
 
     def read(trial: Trial) -> Recording:
-        return _average(trial, read_member) if trial.members else dataset.read(trial)
+        return _average(trial, read_file) if trial.members else dataset.read(trial)
 
     used = sum(map(len, ensembles))
     note = (
@@ -97,15 +97,15 @@ def _describe(members: Sequence[Trial], number: int) -> Trial:
     )
 
 
-def _average(ensemble: Trial, read: Callable[[Trial], Recording]) -> Recording:
+def _average(ensemble: Trial, read: Callable[[Path], tuple[Recording, Floats]]) -> Recording:
     members = ensemble.members
-    first = read(members[0])
+    first, factors = read(members[0].path)
     rate_hz = first.rate_hz
     length = round((ensemble.onset_s + (ensemble.duration_s or 0.0) + _CONTEXT_S) * rate_hz)
     total = np.zeros((len(first.channels), length))
-    factors, gaps = microvolt_factors(first), set()
+    gaps: set[Gap] = set()
     for member in members:
-        recording = read(member)
+        recording, own_factors = read(member.path)
         if recording.rate_hz != rate_hz:
             raise DatasetError(
                 f"{member.where}: cannot average {recording.rate_hz:g} Hz with {rate_hz:g} Hz. "
@@ -120,7 +120,7 @@ def _average(ensemble: Trial, read: Callable[[Trial], Recording]) -> Recording:
         same_layout = recording.channels == first.channels
         rows = slice(None) if same_layout else rows_of(recording, first.channels)
         aligned[:, low - shift : high - shift] = recording.samples[rows, low:high]
-        total += aligned * (microvolt_factors(recording)[rows] / factors)
+        total += aligned * (own_factors[rows] / factors)
         gaps |= {
             Gap(max(0, gap.start - shift), min(length, gap.stop - shift), gap.missing)
             for gap in recording.gaps

@@ -15,6 +15,7 @@ _NOT_TRIAL = re.compile(r"(?i:bad_|(gap|edge)([_ ]|$))|BAD( |$)")
 
 
 def event_trials(file: Trial, events: Sequence[Event]) -> list[Trial]:
+    """A trial for each event, in time order. `file` gives their path, person and session."""
     return [
         replace(
             file,
@@ -31,7 +32,7 @@ def event_trials(file: Trial, events: Sequence[Event]) -> list[Trial]:
 
 
 def with_epoch(trial: Trial, epoch_s: tuple[float, float] | None) -> Trial:
-    """The stretch from `epoch_s[0]` to `epoch_s[1]` seconds after the trial's cue."""
+    """Retime a trial to run from `epoch_s[0]` to `epoch_s[1]` seconds after its cue."""
     if epoch_s is None or trial.is_baseline:
         return trial
     start_s, stop_s = epoch_s

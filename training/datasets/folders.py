@@ -14,12 +14,13 @@ _DEEPEST = 4
 
 
 def manifest_in(folder: Path) -> Path | None:
+    """The folder's manifest.csv, .tsv or .xlsx, in any letter case; None if it has none."""
     found = {entry.name.casefold(): entry for entry in folder.iterdir()}
     return next((found[name] for name in _MANIFEST_NAMES if name in found), None)
 
 
 def file_trial(path: Path, label: str = "", session: str = "") -> Trial:
-    """A whole file, with the person and session that a BIDS-style name gives."""
+    """A whole file as one trial. A name such as sub-07_ses-2 gives the person and session."""
     entities = dict(re.findall(r"(?:^|_)(sub|ses)-([^_.]+)", path.name))
     return Trial(
         path=path,

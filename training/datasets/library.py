@@ -14,7 +14,11 @@ _LIKE_NOTICES_SHOWN = 3
 
 
 class Library:
-    """Keeps the first recordings that fit, and the latest, so small datasets are read once."""
+    """Reads trials' recordings with the user's reader options, and caches them.
+
+    It keeps the first recordings that fit in 96 MB, and the latest one. A small dataset is
+    therefore read once, and a large one never fills the memory.
+    """
 
     def __init__(
         self,
@@ -32,6 +36,7 @@ class Library:
         self._notices: dict[str, set[str]] = {}
 
     def read(self, trial: Trial) -> Recording:
+        """The whole recording that holds a trial. Raises `RecordingError`, naming the trial."""
         if recording := self._kept.get(trial.path) or self._latest.get(trial.path):
             return recording
         self._latest.clear()

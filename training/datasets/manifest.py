@@ -1,4 +1,4 @@
-"""A table with a row for each trial, or for each file that has events of its own."""
+"""Reading a manifest: a table with a row for each trial, or for each file with events."""
 
 import difflib
 import warnings
@@ -7,7 +7,7 @@ from pathlib import Path
 from edgeaffect.errors import DatasetError, EdgeAffectWarning
 from edgeaffect.recordings import Row, Table, read_table
 from edgeaffect.recordings.tables import find_column, label_in
-from edgeaffect.recordings.timing import Timing
+from edgeaffect.recordings.timing import TimeColumns
 from edgeaffect.training.datasets.ratings import SCALES
 from edgeaffect.training.datasets.trial import Trial
 
@@ -21,19 +21,22 @@ _SESSION_COLUMNS = ("session", "session_id")
 
 
 def read_manifest(path: Path) -> Table:
+    """Read a CSV, TSV or .xlsx file as a table, finding its header by a manifest's columns."""
     return read_table(path, expect=(*_PATH_COLUMNS, *_LABEL_COLUMNS))
 
 
 def is_manifest(table: Table) -> bool:
+    """Whether the table has a column of paths."""
     return bool(find_column(table, *_PATH_COLUMNS))
 
 
 def lists_trials(table: Table) -> bool:
     """Whether the rows carry labels, ratings or onsets, and so are trials themselves."""
-    return bool(find_column(table, *_LABEL_COLUMNS, *SCALES) or Timing(table).onset_column)
+    return bool(find_column(table, *_LABEL_COLUMNS, *SCALES) or TimeColumns(table).onset_column)
 
 
 def manifest_trials(table: Table) -> list[Trial]:
+    """A trial for each row. Raises `DatasetError`, naming the line, for a row that is wrong."""
     if not table.rows:
         raise DatasetError(f"{table.path} lists no recordings. Add a row of path,label for each.")
     columns = _Columns(table)
@@ -52,11 +55,6 @@ def manifest_trials(table: Table) -> list[Trial]:
     return [_trial(row, columns) for row in table.rows]
 
 
-def event_tables(table: Table) -> list[Path | None]:
-    """For each row, the file named in its `events` column."""
-    return [row.path("events") if row.text("events") else None for row in table.rows]
-
-
 class _Columns:
     """The table's own name for each column that we read; "" where it has none."""
 
@@ -65,11 +63,11 @@ class _Columns:
         self.label = find_column(table, *_LABEL_COLUMNS)
         self.subject = find_column(table, *_SUBJECT_COLUMNS)
         self.session = find_column(table, *_SESSION_COLUMNS)
-        self.timing = Timing(table)
+        self.timing = TimeColumns(table)
 
 
 def _point_out_misspellings(table: Table, columns: _Columns) -> None:
-    """Training goes ahead without these columns, but on other trials or a laxer split."""
+    """Warn of a misspelt optional column, since ignoring it changes the trials or the split."""
     optional = {
         "subject": columns.subject,
         "session": columns.session,

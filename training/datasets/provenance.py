@@ -13,6 +13,8 @@ _LANDMARKS_A_TRIAL = 2
 
 @dataclass(frozen=True)
 class Provenance:
+    """How a model's training trials were cut and labelled, and hashes that recognise them."""
+
     scale: tuple[float, float] = RATING_SCALE
     events: dict[str, str] = field(default_factory=dict)
     epoch_s: tuple[float, float] | None = None
@@ -24,6 +26,7 @@ class Provenance:
 
     @classmethod
     def of(cls, dataset: Dataset) -> "Provenance":
+        """The provenance to store in a model that is trained on `dataset`."""
         return cls(
             dataset.scale,
             dict(dataset.events),
@@ -38,6 +41,7 @@ class Provenance:
 
     @classmethod
     def stored_in(cls, info: ModelInfo) -> "Provenance":
+        """The provenance in a model file. Raises `ModelError` if it is damaged."""
         try:
             return cls(**info.evaluation.get(_KEY, {}))
         except TypeError as error:
@@ -54,5 +58,5 @@ class Provenance:
         )
 
     def to_entry(self) -> dict[str, Any]:
-        """For `ModelInfo.evaluation`."""
+        """The entry that stores this in `ModelInfo.evaluation`."""
         return {_KEY: asdict(self)}

@@ -38,7 +38,11 @@ def scales_of(target: str | Sequence[str] | None) -> tuple[str, ...]:
 def label_by_ratings(
     trials: Sequence[Trial], scales: Sequence[str], scale: tuple[float, float]
 ) -> tuple[list[Trial], list[str]]:
-    """The trials that fall on one side of each scale, labelled so; and notes on the rest."""
+    """Label trials by their side of each scale's centre, such as "high valence/low arousal".
+
+    Returns the labelled trials, and notes on those left out. `scale` is the lowest and highest
+    rating. Raises `DatasetError` for a rating outside it.
+    """
     centre = sum(scale) / 2
     notes = [note for name in scales for note in _check_scale(trials, name, scale)]
     labelled, unrated, central = [], [], []

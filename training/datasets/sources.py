@@ -20,7 +20,7 @@ _PATH_HEADER = re.compile(
 
 
 @dataclass(frozen=True)
-class Entry:
+class ListedSource:
     """A listed trial, or a whole file whose events may hold the trials."""
 
     trial: Trial
@@ -28,18 +28,20 @@ class Entry:
     event_table: Path | None = None
 
     def trials_from_events(self, library: Library) -> list[Trial]:
+        """A trial for each event in the file's event table, or else in the file itself."""
         table = self.event_table
         events = read_events(table) if table else library.read(self.trial).events
         return event_trials(self.trial, events)
 
 
-def list_entries(source: Path) -> list[Entry]:
+def list_entries(source: Path) -> list[ListedSource]:
+    """What one DATASET argument lists. Raises `DatasetError` if it holds nothing to use."""
     if not source.exists():
         raise DatasetError(f"{source} does not exist. Check the path.")
     if source.is_dir() and (found := folders.manifest_in(source)):
         return _manifest_entries(manifest.read_manifest(found))
     if deap.is_deap(source):
-        return [Entry(trial) for trial in deap.list_trials(source)]
+        return [ListedSource(trial) for trial in deap.list_trials(source)]
     if source.is_dir() and not is_recording_file(source):
         trials = folders.folder_trials(source)
         if not trials:
@@ -47,18 +49,18 @@ def list_entries(source: Path) -> list[Entry]:
                 f"{source} holds no manifest.csv and no recordings. "
                 "Give a manifest, a folder per class, or what `calibrate` wrote."
             )
-        return [Entry(trial, is_whole_file=not trial.label) for trial in trials]
+        return [ListedSource(trial, is_whole_file=not trial.label) for trial in trials]
     if source.stem.endswith("_events") and (recording := folders.recording_beside(source)):
-        return [Entry(folders.file_trial(recording), True, source)]
+        return [ListedSource(folders.file_trial(recording), True, source)]
     if table := _as_manifest(source):
         return _manifest_entries(table)
-    return [Entry(folders.file_trial(source), is_whole_file=True)]
+    return [ListedSource(folders.file_trial(source), is_whole_file=True)]
 
 
 def with_sessions(trials: Sequence[Trial], source: str) -> list[Trial]:
-    """Where no session is named, a file that holds several trials is one.
+    """Give every trial a session. Where none is named, each file that holds several trials is one.
 
-    `source` tells apart the sessions of datasets that are being joined.
+    `source` goes before each name, to tell apart the sessions of datasets that are being joined.
     """
     places = {(trial.path, trial.onset_s) for trial in trials if not trial.is_baseline}
     by_file = len(places) > len({path for path, _ in places})
@@ -70,7 +72,7 @@ def with_sessions(trials: Sequence[Trial], source: str) -> list[Trial]:
 
 
 def _as_manifest(path: Path) -> Table | None:
-    """None for a recording, which may be a table too."""
+    """The file as a manifest, or None if it is a recording, which may be a table too."""
     if not path.is_file():
         return None
     if path.suffix.casefold() == ".xlsx":
@@ -85,13 +87,13 @@ def _as_manifest(path: Path) -> Table | None:
     return table if path.stem.casefold() == "manifest" or manifest.is_manifest(table) else None
 
 
-def _manifest_entries(table: Table) -> list[Entry]:
+def _manifest_entries(table: Table) -> list[ListedSource]:
     if not manifest.is_manifest(table):
         raise DatasetError(
             f"{table.path} has no path column. A manifest starts with the header path,label."
         )
     trials = manifest.manifest_trials(table)
     if manifest.lists_trials(table):
-        return [Entry(trial) for trial in trials]
-    tables = manifest.event_tables(table)
-    return [Entry(trial, True, events) for trial, events in zip(trials, tables, strict=True)]
+        return [ListedSource(trial) for trial in trials]
+    tables = [row.path("events") if row.text("events") else None for row in table.rows]
+    return [ListedSource(trial, True, events) for trial, events in zip(trials, tables, strict=True)]

@@ -1,4 +1,4 @@
-"""One pass over the recordings: does each trial fit its file, and what does it hold?"""
+"""One pass over the recordings, which fits each trial to its file and hashes its samples."""
 
 import hashlib
 from bisect import bisect_left
@@ -22,6 +22,8 @@ _OVERSHOOT_S = 1.0
 
 @dataclass(frozen=True)
 class Survey:
+    """What `survey` found. `rate_hz` is the commonest rate, and `digests` has a hash a trial."""
+
     trials: list[Trial]
     """Those that can be used, in their order, with their durations settled."""
     digests: list[str]
@@ -31,6 +33,11 @@ class Survey:
 
 
 def survey(trials: Sequence[Trial], library: Library, progress: Progress) -> Survey:
+    """Read every recording once, and settle each trial's duration, landmarks and hash.
+
+    An epoch that runs outside its file is left out, with a note. Raises `DatasetError` for a trial
+    that starts outside its file or has no duration.
+    """
     found: dict[int, tuple[Trial, str]] = {}
     outside, cut_short = [], []
     rates: Counter[float] = Counter()

@@ -10,7 +10,10 @@ from edgeaffect.recording import Recording
 
 @dataclass(frozen=True, eq=False)
 class Trial:
-    """The unit that is labelled, held out, scored and permuted. It is never split."""
+    """A labelled stretch of a recording. Times are in seconds from the recording's start.
+
+    A trial is what is held out, scored and permuted: its spans are never on both sides of a split.
+    """
 
     path: Path
     where: str
@@ -42,6 +45,7 @@ class Trial:
 
     @property
     def stimulus_s(self) -> float:
+        """When the stimulus began: the cue if there is one, or else the onset."""
         return self.onset_s if self.cue_s is None else self.cue_s
 
     def samples_in(self, recording: Recording) -> slice:

@@ -1,1 +1,5 @@
-"""From trials to rows of features. Start with `spans.py` for one channel, `plan.py` for several."""
+"""From trials to rows of features.
+
+For one channel, start with `spans.py`: it runs the C core's stream, as a live model does. For
+several channels, start with `plan.py`: it cuts epochs and measures them with SciPy.
+"""

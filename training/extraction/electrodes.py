@@ -35,7 +35,7 @@ def effort_for_electrodes(dataset: Dataset) -> Effort:
 
 
 def warn_of_unused(recipe: Recipe, dataset: Dataset, live_only: tuple[str, ...]) -> None:
-    """Say which of the given options mean nothing for this number of channels."""
+    """Warn of options that were set but mean nothing for this number of channels."""
     several = len(electrodes_of(dataset)) > 1
     for option in live_only if several else ("eyes",):
         if getattr(recipe, option) != getattr(type(recipe), option):
@@ -49,7 +49,7 @@ def warn_of_unused(recipe: Recipe, dataset: Dataset, live_only: tuple[str, ...])
 
 @dataclass(frozen=True)
 class SegmentPlan(ChannelPlan):
-    """Each trial is brought to `rate_hz` and cut up, and each channel gives the same features."""
+    """A plan that resamples each trial to `rate_hz`, and cuts it into segments of `segment_s`."""
 
     rate_hz: float
     segment_s: float | None
@@ -70,10 +70,11 @@ class SegmentPlan(ChannelPlan):
         return {"segmenting": asdict(self)}
 
     def named(self, features: Sequence[str]) -> tuple[str, ...]:
+        """The names "CHANNEL:FEATURE" of all columns, channel by channel."""
         return tuple(f"{channel}:{feature}" for channel in self.channels for feature in features)
 
     def segments(self, recording: Recording, trial: Trial) -> Floats:
-        """Segments by channels by time."""
+        """The trial as segments by channels by time. Raises `UnusableEpochError` if too short."""
         duration_s = trial.duration_s or recording.duration_s - trial.onset_s
         epoch = cut_eeg(recording, self.channels, trial.onset_s, 0, duration_s, eyes=self.eyes)
         samples = epoch.resampled(self.rate_hz).samples

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
 from typing import Self
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import signal
@@ -23,10 +24,13 @@ from edgeaffect.training.signals.voltages import microvolt_factors
 SETTLING_S = 6.0
 """The padding that a 0.5 Hz filter needs to forget where the signal was cut: three cycles."""
 
+_FACTORS: WeakKeyDictionary[Recording, Floats] = WeakKeyDictionary()
+"""Each recording's factors to microvolts, kept for as long as the recording is."""
+
 
 @dataclass(frozen=True, eq=False)
 class Epoch:
-    """Channels by time, with time counted from an onset. Voltages are in microvolts."""
+    """A stretch of signal, channels by time, in microvolts. It starts `start_s` after an onset."""
 
     samples: Floats
     rate_hz: float
@@ -42,16 +46,20 @@ class Epoch:
         return self.samples[:, first : first + length]
 
     def cropped(self, start_s: float, stop_s: float) -> Self:
+        """The part from `start_s` to `stop_s` after the onset."""
         return replace(self, samples=self.between(start_s, stop_s), start_s=start_s)
 
     def only(self, channels: Sequence[str]) -> Self:
+        """The named channels, in that order."""
         rows = [self.channels.index(name) for name in channels]
         return replace(self, samples=self.samples[rows], channels=tuple(channels))
 
     def filtered(self, low_hz: float | None, high_hz: float | None, order: int = 4) -> Self:
+        """The epoch after `band_pass`."""
         return replace(self, samples=band_pass(self.samples, self.rate_hz, low_hz, high_hz, order))
 
     def resampled(self, rate_hz: float) -> Self:
+        """The epoch at another rate, by polyphase filtering."""
         ratio = Fraction(rate_hz / self.rate_hz).limit_denominator(1000)
         if ratio == 1:
             return replace(self, rate_hz=rate_hz)
@@ -63,7 +71,7 @@ class Epoch:
         return replace(self, samples=samples + offset, rate_hz=rate_hz)
 
     def common_average(self) -> Self:
-        """Referred to the mean of all channels. One or two channels stay as they are."""
+        """Refer the channels to their mean. One or two channels stay as they are."""
         if len(self.channels) < 3:
             return self
         return replace(self, samples=self.samples - self.samples.mean(axis=0))
@@ -77,10 +85,13 @@ def cut_epoch(
     stop_s: float,
     margin_s: float | tuple[float, float] = 0.0,
 ) -> Epoch:
-    """The stretch from `start_s` to `stop_s` after `onset_s`.
+    """Cut the named channels from `start_s` to `stop_s` after `onset_s`.
 
-    As much of `margin_s` as is there comes along on both sides, so that filters have settled
-    as they would have on the continuous signal. Take the stretch itself with `between`.
+    Up to `margin_s` comes along on each side (or before and after, if it is a pair), so that
+    filters can settle. A margin ends at a gap or a missing sample. Take the stretch itself with
+    `between`.
+
+    Raises `UnusableEpochError` if the stretch is outside the recording or damaged.
     """
     rate_hz, total = recording.rate_hz, recording.samples.shape[1]
     first = round((onset_s + start_s) * rate_hz)
@@ -103,8 +114,10 @@ def cut_epoch(
     broken = low + np.flatnonzero(~np.isfinite(samples).all(axis=0))
     begin = int(broken[broken < first].max(initial=low - 1)) + 1
     end = int(broken[broken >= last].min(initial=high))
+    if recording not in _FACTORS:
+        _FACTORS[recording] = microvolt_factors(recording)
     return Epoch(
-        samples[:, begin - low : end - low] * microvolt_factors(recording)[rows],
+        samples[:, begin - low : end - low] * _FACTORS[recording][rows],
         rate_hz,
         tuple(channels),
         start_s - (first - begin) / rate_hz,
@@ -112,6 +125,7 @@ def cut_epoch(
 
 
 def describe_stretch(onset_s: float, start_s: float, stop_s: float) -> str:
+    """Name a stretch for a message, in seconds of its recording."""
     return f"{onset_s + start_s:g} to {onset_s + stop_s:g} s"
 
 

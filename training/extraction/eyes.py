@@ -26,6 +26,7 @@ EYE_METHODS = ("keep", "regress", "ica")
 
 _FOREHEAD = ("Fp1", "Fp2", "Fpz")
 _MOST_COMPONENTS = 15
+# ICA fits components² weights, and needs several samples for each.
 _SAMPLES_PER_WEIGHT = 10
 _FITTING_RATE_HZ = 64.0
 _EYE_CORRELATION = 0.7
@@ -47,7 +48,7 @@ def eye_refusal(recording: Recording, eeg: Sequence[str], method: str) -> str | 
 
 
 def with_eog(recording: Recording, eeg: Sequence[str], method: str) -> tuple[str, ...]:
-    """The channels that `remove_eyes` needs, or `DatasetError` if the recording lacks any."""
+    """The EEG channels, then the EOG that `method` needs. Raises `DatasetError` if any lack."""
     rows_of(recording, eeg)
     if reason := eye_refusal(recording, eeg, method):
         raise DatasetError(reason)
@@ -63,7 +64,7 @@ def cut_eeg(
     margin_s: float = 0.0,
     eyes: str = "keep",
 ) -> Epoch:
-    """`cut_with_eog`, with the eyes removed by a fit to that epoch alone."""
+    """Cut an epoch as `cut_epoch` does, and remove the eyes by a fit to that epoch alone."""
     epoch = cut_with_eog(recording, eeg, onset_s, start_s, stop_s, margin_s, eyes)
     return remove_eyes([epoch], eeg, eyes)[0]
 
@@ -77,7 +78,7 @@ def cut_with_eog(
     margin_s: float,
     eyes: str,
 ) -> Epoch:
-    """`cut_epoch` on electrodes that all carry signal, and the EOG that `eyes` needs."""
+    """Cut the electrodes and the EOG that `eyes` needs. A flat electrode makes it unusable."""
     epoch = cut_epoch(recording, with_eog(recording, eeg, eyes), onset_s, start_s, stop_s, margin_s)
     where, run = describe_stretch(onset_s, start_s, stop_s), round(_FLAT_S * epoch.rate_hz)
     check_not_flat(epoch.between(start_s, stop_s)[: len(eeg)], eeg, run, where)
@@ -85,7 +86,7 @@ def cut_with_eog(
 
 
 def remove_eyes(epochs: Sequence[Epoch], eeg: Sequence[str], method: str) -> list[Epoch]:
-    """The `eeg` channels after one fit to all these epochs, whose other channels are EOG."""
+    """Fit `method` once to all the epochs, and return their cleaned `eeg` channels."""
     if method == "keep":
         return [epoch.only(eeg) for epoch in epochs]
     eog = [name for name in epochs[0].channels if name not in eeg]

@@ -1,9 +1,13 @@
-"""What turns a trial into rows, and following it through a dataset."""
+"""Plans: how a recipe on several channels turns a trial into rows of features.
+
+A plan is settled from the training data and stored in the model file, so that `predict` computes
+the same features. Its fields are therefore part of the model format: a new one needs a default.
+"""
 
 import warnings
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self, TypeVar
 
@@ -21,7 +25,7 @@ from edgeaffect.training.signals.channels import few_of
 from edgeaffect.training.signals.faults import UnusableEpochError
 
 AnyPlan = TypeVar("AnyPlan", bound="RowPlan")
-Outcome = NDArray[np.float32] | UnusableEpochError
+Outcome = NDArray[np.floating[Any]] | UnusableEpochError
 """A trial's rows, or why it has none."""
 
 WIDEST_MARGIN_S = 12.0
@@ -32,16 +36,27 @@ _DEAD_SHARE = 0.1
 
 @dataclass(frozen=True)
 class RowPlan(ABC):
-    """Channels, bands and times: all that turns one trial into rows."""
+    """The channels, bands and times that turn one trial into rows. Subclasses add `measure`."""
 
     @property
     @abstractmethod
     def names(self) -> tuple[str, ...]:
         """The features, in the order of `measure`'s columns."""
 
-    @abstractmethod
     def measure(self, recording: Recording, trial: Trial) -> Floats:
-        """Rows by features, or `UnusableEpochError`."""
+        """A trial's rows by features. Raises `UnusableEpochError` if the trial is damaged."""
+        raise NotImplementedError
+
+    def outcomes(self, recording: Recording, trials: Sequence[Trial]) -> Iterator[Outcome]:
+        """Yield each trial's outcome. A plan that treats a recording whole overrides this."""
+        for trial in trials:
+            try:
+                values = self.measure(recording, trial)
+                if not (np.abs(values) < np.finfo(np.float32).max).all():
+                    raise UnusableEpochError("its values are too large to be signals")
+                yield values.astype(np.float32)
+            except UnusableEpochError as error:
+                yield error.bare()
 
     @abstractmethod
     def without(self, dead: Collection[str]) -> Self:
@@ -66,10 +81,12 @@ class RowPlan(ABC):
 
     @classmethod
     def from_json(cls, fields: dict[str, Any]) -> Self:
+        """Rebuild a plan from its fields as JSON holds them, with lists in place of tuples."""
         return cls(**{name: _frozen(value) for name, value in fields.items()})
 
     @classmethod
     def stored_in(cls, extractor: dict[str, Any] | None) -> Self:
+        """The plan in the JSON that `to_extractor` gave."""
         return cls.from_json((extractor or {})["plan"])
 
     @classmethod
@@ -80,6 +97,8 @@ class RowPlan(ABC):
 
 @dataclass(frozen=True)
 class ChannelPlan(RowPlan):
+    """A plan on named `channels`, which reads at most `margin_s` around each trial."""
+
     channels: tuple[str, ...]
     margin_s: float = field(default=WIDEST_MARGIN_S, kw_only=True)
 
@@ -91,15 +110,46 @@ class ChannelPlan(RowPlan):
         return replace(self, channels=sound or self.channels)
 
 
+def measure_without_dead(
+    plan: AnyPlan, dataset: Dataset, progress: Progress, shortest_s: float = 0.0
+) -> tuple[AnyPlan, list[Outcome], list[str]]:
+    """Measure every trial, leaving out the channels that spoil over a tenth of them.
+
+    Returns the plan on the channels that are left, each trial's outcome, and phrases that name
+    the channels left out.
+    """
+    notices: list[str] = []
+    while True:
+        outcomes = _measure(plan, dataset, progress, shortest_s)
+        errors = (outcome for outcome in outcomes if isinstance(outcome, UnusableEpochError))
+        spoilt = Counter(name for error in errors for name in error.dead)
+        dead = [name for name in spoilt if spoilt[name] > max(1, _DEAD_SHARE * len(outcomes))]
+        if plan.without(dead) == plan:
+            return plan, outcomes, notices
+        # A trial reports only its first kind of fault, so another round may find more.
+        plan = plan.without(dead)
+        notices.append(
+            f"{few_of(dead)}: flat, or with missing samples, in over a tenth of the trials"
+        )
+
+
+def failures_in(dataset: Dataset, outcomes: Sequence[Outcome]) -> list[str]:
+    """For each trial that has no rows, its name and the reason."""
+    pairs = zip(dataset.trials, outcomes, strict=True)
+    return [f"{t.where}: {found}" for t, found in pairs if isinstance(found, UnusableEpochError)]
+
+
 def rows_to_train_on(
     recipe: str, plan: RowPlan, dataset: Dataset, progress: Progress, shortest_s: float = 0.0
 ) -> Rows:
-    """Follow the plan, less the channels that are often dead. Trials need `shortest_s`."""
-    outcomes = _measure(plan, dataset, progress, shortest_s)
-    while (smaller := plan.without(dead := often_dead(outcomes))) != plan:
-        warnings.warn(f"{recipe} leaves out {describe_dead(dead)}.", EdgeAffectWarning, 2)
-        plan = smaller
-        outcomes = _measure(plan, dataset, progress, shortest_s)
+    """The rows of every trial that lasts `shortest_s` or more, with the plan that made them.
+
+    Dead channels and damaged trials are left out with a warning. Raises `DatasetError` if no
+    trial is usable.
+    """
+    plan, outcomes, notices = measure_without_dead(plan, dataset, progress, shortest_s)
+    for notice in notices:
+        warnings.warn(f"{recipe} leaves out {notice}.", EdgeAffectWarning, 2)
     if all(isinstance(outcome, UnusableEpochError) for outcome in outcomes):
         raise DatasetError(
             f"{recipe} can use none of the trials. {dataset.trials[0].where}: {outcomes[0]}. "
@@ -110,7 +160,7 @@ def rows_to_train_on(
 
 
 def rows_to_answer(info: ModelInfo, plan: RowPlan, dataset: Dataset, progress: Progress) -> Rows:
-    """A finished model's inputs, by the plan that it stores."""
+    """A finished model's inputs for every usable trial, computed by the plan that it stores."""
     column_of = {name: column for column, name in enumerate(plan.names)}
     if not column_of.keys() >= set(info.features):
         raise _unexplained(info)
@@ -120,21 +170,11 @@ def rows_to_answer(info: ModelInfo, plan: RowPlan, dataset: Dataset, progress: P
 
 
 def stored_plan(info: ModelInfo, plan_type: type[AnyPlan]) -> AnyPlan:
+    """The plan in a model file. Raises `ModelError` if it is missing or damaged."""
     try:
         return plan_type.stored_in(info.extractor)
     except (KeyError, TypeError, ValueError, AttributeError) as error:
         raise _unexplained(info) from error
-
-
-def often_dead(outcomes: Sequence[object]) -> list[str]:
-    """The channels that spoil more than a tenth of the trials, and more than one."""
-    errors = (outcome for outcome in outcomes if isinstance(outcome, UnusableEpochError))
-    spoilt = Counter(name for error in errors for name in error.dead)
-    return [name for name, count in spoilt.items() if count > max(1, _DEAD_SHARE * len(outcomes))]
-
-
-def describe_dead(dead: Sequence[str]) -> str:
-    return f"{few_of(dead)}: flat, or with missing samples, in over a tenth of the trials"
 
 
 def _measure(
@@ -143,34 +183,22 @@ def _measure(
     outcomes: dict[int, Outcome] = {}
     for recording, indices in dataset.recordings(progress):
         for index in indices:
-            trial = dataset.trials[index]
+            if (duration_s := dataset.trials[index].duration_s or 0.0) < shortest_s:
+                outcomes[index] = UnusableEpochError(
+                    f"it lasts {duration_s:g} s, under {shortest_s:g} s"
+                )
+        indices = [index for index in indices if index not in outcomes]
+        found = plan.outcomes(recording, [dataset.trials[index] for index in indices])
+        for index in indices:
             try:
-                outcomes[index] = _measure_trial(plan, recording, trial, shortest_s)
-            except UnusableEpochError as error:
-                outcomes[index] = error.bare()
+                outcomes[index] = next(found)
             except DatasetError as error:
-                raise DatasetError(f"{trial.where}: {error}") from error
+                raise DatasetError(f"{dataset.trials[index].where}: {error}") from error
     return [outcomes[index] for index in range(len(dataset.trials))]
 
 
-def _measure_trial(
-    plan: RowPlan, recording: Recording, trial: Trial, shortest_s: float
-) -> NDArray[np.float32]:
-    if (duration_s := trial.duration_s or 0.0) < shortest_s:
-        raise UnusableEpochError(f"it lasts {duration_s:g} s, under {shortest_s:g} s")
-    values = plan.measure(recording, trial)
-    if not (np.abs(values) < np.finfo(np.float32).max).all():
-        raise UnusableEpochError("its values are too large to be signals")
-    return values.astype(np.float32)
-
-
 def _as_rows(recipe: str, plan: RowPlan, dataset: Dataset, outcomes: Sequence[Outcome]) -> Rows:
-    failures = [
-        f"{trial.where}: {outcome}"
-        for trial, outcome in zip(dataset.trials, outcomes, strict=True)
-        if isinstance(outcome, UnusableEpochError)
-    ]
-    if failures:
+    if failures := failures_in(dataset, outcomes):
         warnings.warn(
             f"{recipe} has no answer for {len(failures)} of {len(outcomes)} trials. "
             f"The first is {failures[0]}.",

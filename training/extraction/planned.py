@@ -24,6 +24,8 @@ from edgeaffect.training.signals.channels import channels_of
 
 @dataclass(frozen=True)
 class PlannedRecipe(Recipe):
+    """A recipe whose features come from a `RowPlan` of `plan_type`. Subclasses add `plan`."""
+
     plan_type: ClassVar[type[RowPlan]]
 
     @abstractmethod
@@ -58,7 +60,7 @@ class PlannedRecipe(Recipe):
 def chosen_eeg(
     recipe: str, recording: Recording, wanted: Sequence[str], eyes: str
 ) -> tuple[str, ...]:
-    """The electrodes that the user named, or else all of them."""
+    """The electrodes that the user named, or else all. Raises `DatasetError` if there are none."""
     channels = tuple(dict.fromkeys(wanted)) or channels_of(recording, "eeg")
     if not channels:
         raise DatasetError(

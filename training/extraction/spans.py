@@ -26,17 +26,21 @@ _EYE_MUSCLE = (
     *(f"{name}.{at}" for name in ("minmax", "esf", "muscle") for at in ("p10", "p50", "p90")),
     "blink_rate",
 )
+# Neighbouring spans overlap almost wholly, so more rows would only slow the fits.
 _MOST_ROWS = 3000
 
 
 def fitting_trials(dataset: Dataset, wanted_s: float) -> float:
-    """`wanted_s`, or less if more than a tenth of the trials are shorter."""
+    """A length that suits the trials: `wanted_s`, or less if over a tenth of them are shorter."""
     durations_s = [trial.duration_s or wanted_s for trial in dataset.trials]
     return min(wanted_s, float(np.percentile(durations_s, 10, method="higher")))
 
 
 def stream_settings(recipe: Recipe, dataset: Dataset, **defaults: Any) -> Settings:
-    """The recipe's options that are named like a setting and are not None, over `defaults`."""
+    """The stream's settings: `defaults`, overridden by the recipe's options of the same names.
+
+    Raises `DatasetError` if no trial is as long as a span.
+    """
     options = {each.name: getattr(recipe, each.name, None) for each in fields(Settings)}
     chosen = defaults | {name: value for name, value in options.items() if value is not None}
     if options["span_s"] is None:
@@ -53,6 +57,7 @@ def stream_settings(recipe: Recipe, dataset: Dataset, **defaults: Any) -> Settin
 
 
 def single_channels(dataset: Dataset, progress: Progress) -> Iterable[Channel]:
+    """Yield each recording as one channel at the dataset's rate, with its trials' indices."""
     for recording, indices in dataset.recordings(progress):
         yield to_single_channel(recording, dataset.rate_hz), indices
 

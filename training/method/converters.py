@@ -1,4 +1,8 @@
-"""Teaches skl2onnx our estimators, each of which writes itself as a few row-wise operators."""
+"""Exporting our own estimators to ONNX through skl2onnx.
+
+An estimator has a method `write_graph(graph, rows)`. It adds its operators with a `GraphWriter`,
+starting from the tensor named `rows`, and returns the name of its result.
+"""
 
 from dataclasses import dataclass
 from typing import Any
@@ -24,9 +28,11 @@ class GraphWriter:
         return output
 
     def affine(self, rows: str, weights: ArrayLike, offsets: ArrayLike) -> str:
+        """Add `rows @ weights + offsets`, and return the result's name."""
         return self.apply("Add", self.apply("MatMul", rows, weights), offsets)
 
     def add(self, operator: str, inputs: list[str], output: str, **attributes: Any) -> None:
+        """Add one node that reads the named tensors and writes `output`."""
         name = self.scope.get_unique_operator_name(operator)
         self.container.add_node(operator, inputs, [output], name=name, **attributes)
 

@@ -1,4 +1,4 @@
-"""Dealing whole groups into folds."""
+"""Dealing people, sessions or trials into cross-validation folds, each kept whole."""
 
 import warnings
 
@@ -9,6 +9,7 @@ from edgeaffect.training.signals.arrays import Indices
 
 
 def has_one_label_each(groups: Indices, labels: Indices) -> bool:
+    """Whether all entries of each group have the same label."""
     return len(np.unique(np.column_stack([groups, labels]), axis=0)) == len(np.unique(groups))
 
 

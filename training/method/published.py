@@ -1,4 +1,4 @@
-"""The three papers fit and score one person at a time, and report the mean."""
+"""Scoring as the papers do, for `--as-published`: one person at a time, then the mean."""
 
 from collections.abc import Callable
 
@@ -10,7 +10,7 @@ from edgeaffect.training.signals.arrays import Indices
 
 
 def trial_means(rows: Rows) -> Rows:
-    """One row for each trial that has any."""
+    """The mean of each trial's rows. Trials without rows are left out."""
     trials = np.unique(rows.trial)
     means = np.array([rows.x[rows.trial == trial].mean(axis=0) for trial in trials])
     return Rows(means, trials, rows.names, rows.settings, rows.extractor)
@@ -19,7 +19,10 @@ def trial_means(rows: Rows) -> Rows:
 def mean_over_people(
     dataset: Dataset, rows: Rows, score: Callable[[Rows, Indices], float], protocol: str
 ) -> Published | None:
-    """`score(rows, labels)` for each person who has two classes or more, with two rows each."""
+    """Average `score(rows, labels)` over people, and describe it with `protocol`.
+
+    A person needs two classes or more, with two rows each. Returns None if nobody has them.
+    """
     accuracies = []
     for person in np.unique(dataset.people):
         own = rows.of_trials(np.flatnonzero(dataset.people == person))

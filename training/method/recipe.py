@@ -64,6 +64,7 @@ class Rows:
         )
 
     def of_columns(self, columns: Sequence[int]) -> Self:
+        """The same rows with only these features, in this order."""
         names = tuple(self.names[column] for column in columns)
         return replace(self, x=self.x[:, list(columns)], names=names)
 
@@ -90,6 +91,8 @@ class Deployment:
 
 @dataclass(frozen=True)
 class SectionTable:
+    """A table in a `Section`: column names, and rows of plain text or numbers."""
+
     header: Sequence[str]
     rows: Sequence[Sequence[str | int | float]]
 
@@ -115,7 +118,11 @@ class Published:
 
 @dataclass(frozen=True)
 class Recipe(ABC):
-    """A method. Subclasses are frozen dataclasses whose fields are the user's options."""
+    """A training method: how trials become features, and how a classifier is fitted to them.
+
+    A subclass is a frozen dataclass whose fields are the user's `-O` options. It needs `extract`
+    and `fit`, and a line in `recipes.RECIPES`.
+    """
 
     name: ClassVar[str]
 
@@ -131,6 +138,7 @@ class Recipe(ABC):
         return dataset
 
     def effort(self, dataset: Dataset) -> Effort:
+        """The default numbers of folds and permutations for this dataset."""
         return Effort()
 
     @abstractmethod
@@ -154,7 +162,7 @@ class Recipe(ABC):
         """
 
     def deploy(self, estimator: Estimator, rows: Rows) -> Deployment:
-        """Override to drop the columns that fitting did not choose, or to unwrap a search."""
+        """What goes into the model file. Override it to drop unused columns or unwrap a search."""
         return Deployment(estimator, rows)
 
     def sections(

@@ -26,6 +26,7 @@ class LogScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         self.limit = limit
 
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Any:
+        """Learn each column's mean and spread. Raises `ValueError` if `shifts` does not fit."""
         rows = validate_data(self, X, dtype=np.float64)
         shifts = [None] * rows.shape[1] if self.shifts is None else self.shifts
         if len(shifts) != rows.shape[1]:
@@ -40,6 +41,7 @@ class LogScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return self
 
     def transform(self, X: ArrayLike) -> Floats:
+        """The rows in standard deviations from the mean, clipped at `limit`."""
         check_is_fitted(self)
         values = self._logarithms(validate_data(self, X, dtype=np.float64, reset=False))
         return np.asarray(np.clip((values - self.centre_) * self.gain_, -self.limit, self.limit))
@@ -48,6 +50,7 @@ class LogScaler(OneToOneFeatureMixin, TransformerMixin, BaseEstimator):
         return np.where(self.logged_, np.log(np.maximum(rows + self.shifts_, _TINY)), rows)
 
     def write_graph(self, graph: GraphWriter, rows: str) -> str:
+        """Write `transform` as ONNX operators."""
         positive = graph.apply("Max", graph.apply("Add", rows, self.shifts_), [_TINY])
         logged = graph.apply("Mul", graph.apply("Log", positive), 1.0 * self.logged_)
         values = graph.apply("Add", logged, graph.apply("Mul", rows, 1.0 * ~self.logged_))

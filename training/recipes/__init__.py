@@ -1,4 +1,8 @@
-"""The table of recipes, and their options."""
+"""The training methods, a folder each, and the table that names them.
+
+To add one, subclass `Recipe` (see `method/recipe.py`) in a new folder, and add a line to `RECIPES`.
+`single_electrode/recipe.py` is the shortest example.
+"""
 
 import dataclasses
 import importlib
@@ -28,6 +32,7 @@ _KINDS = {bool: "yes or no", int: "a whole number", float: "a number", type(None
 
 
 def recipe_class(name: str) -> type[Recipe]:
+    """Import the recipe of this name. Raises `SettingsError` for an unknown name."""
     if name not in RECIPES:
         raise SettingsError(f"Unknown recipe {name!r}: use one of {', '.join(RECIPES)}.")
     module, _, attribute = RECIPES[name].partition(":")
@@ -36,11 +41,15 @@ def recipe_class(name: str) -> type[Recipe]:
 
 
 def option_names(name: str) -> list[str]:
+    """The names that a recipe's `-O` options have."""
     return [field.name for field in dataclasses.fields(recipe_class(name))]
 
 
 def make_recipe(name: str, options: Mapping[str, Any] | None = None) -> Recipe:
-    """A recipe by name. Options may be text as typed, or values as JSON stores them."""
+    """Make a recipe by name. Options may be text as typed, or values as JSON stores them.
+
+    Raises `SettingsError` for an unknown option, or a value of the wrong kind.
+    """
     found = recipe_class(name)
     hints, known = typing.get_type_hints(found), option_names(name)
     values = {}

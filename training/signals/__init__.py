@@ -1,1 +1,5 @@
-"""What a channel is: its name, its place on the scalp, its voltage and its faults."""
+"""What training knows about a channel: its name, place on the scalp, voltage and faults.
+
+Start with `channels.py`, which finds a model's channels in another file. This folder imports no
+other part of training.
+"""

@@ -1,4 +1,4 @@
-"""What a channel measures, judged by its name, and finding channels again in another file."""
+"""Listing a recording's channels by kind, and finding them again in another file."""
 
 import re
 from collections import Counter
@@ -7,26 +7,8 @@ from functools import lru_cache
 
 from edgeaffect.errors import DatasetError
 from edgeaffect.recording import Recording
+from edgeaffect.recordings.names import kind_of
 from edgeaffect.training.signals.positions import standard_name
-
-# The first pattern found in the lower-case name decides.
-_KINDS = {
-    "eog": r"eog|^(loc|roc)\b",
-    "emg": r"emg|zygo|trapez|corrug",
-    "ecg": r"ecg|ekg",
-    "gsr": r"gsr|\beda(?![a-z])|skin.?(cond|resis)|electroderm",
-    "bvp": r"bvp|ppg|plet|pulse|blood",
-    "respiration": r"resp(?!onse)|\brsp|breath",
-    "temperature": r"temp(?!oral)|\bskt",
-    "other": r"status|trig|mark|stim|^sti\b|event|annot|time|count|index|^exg(?! channel)|^erg"
-    r"|acc|gyr|photo|batt|qual|^aux|spo2|sao2|response|^(cq|eq|pow|hsi)\b",
-}
-
-
-def kind_of(channel: str) -> str:
-    """ "eeg", "eog", "emg", "ecg", "gsr", "bvp", "respiration", "temperature" or "other"."""
-    words = channel.lower().replace("_", " ")
-    return next((kind for kind, marks in _KINDS.items() if re.search(marks, words)), "eeg")
 
 
 def channels_of(recording: Recording, kind: str) -> tuple[str, ...]:
@@ -47,7 +29,10 @@ def channels_of(recording: Recording, kind: str) -> tuple[str, ...]:
 
 
 def rows_of(recording: Recording, channels: Sequence[str]) -> list[int]:
-    """The row of each named channel, whatever the file's order and spelling."""
+    """The row of `recording.samples` for each named channel, whatever its order and spelling.
+
+    Raises `DatasetError` if a channel is missing, or if a name fits two.
+    """
     found = {name: _matching_rows(name, recording.channels) for name in channels}
     if missing := [name for name, rows in found.items() if not rows]:
         raise DatasetError(
@@ -83,5 +68,6 @@ def _electrode(channel: str) -> str | None:
 
 
 def few_of(names: Sequence[str], shown: int = 8) -> str:
+    """Join the first few names for a message, and count the rest."""
     more = f" and {len(names) - shown} more" if len(names) > shown else ""
     return ", ".join(names[:shown]) + more

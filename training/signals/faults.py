@@ -17,9 +17,9 @@ _HARMLESS_LOSS = 0.01
 
 
 class UnusableEpochError(DatasetError):
-    """The recording does not hold the stretch that was asked for, whole and with signal.
+    """A stretch of a recording is missing, broken or without signal, so its trial gets no answer.
 
-    `dead` names the channels at fault, where others were sound.
+    `dead` names the channels at fault, if other channels were sound.
     """
 
     def __init__(self, reason: str, dead: Sequence[str] = ()) -> None:
@@ -27,17 +27,21 @@ class UnusableEpochError(DatasetError):
         self.dead = tuple(dead)
 
     def bare(self) -> "UnusableEpochError":
-        """A copy to keep: a traceback would hold the whole recording in memory."""
+        """A copy without the traceback, which would keep the whole recording in memory."""
         return UnusableEpochError(str(self), self.dead)
 
 
 def check_link(recording: Recording, first: int, last: int, where: str) -> None:
-    """Refuse the samples from `first` to `last` if they span a gap, or mostly lack contact."""
+    """Raise `UnusableEpochError` if samples `first` to `last` span a gap or mostly lack contact.
+
+    `where` names the stretch in the message.
+    """
     lost = [
         gap.missing or np.inf for gap in recording.gaps if first < gap.stop and gap.start < last
     ]
     if sum(lost) > _HARMLESS_LOSS * (last - first):
         raise UnusableEpochError(f"{where} spans a gap")
+    # A contact report describes the second before it, so one just after the stretch counts too.
     poor = [
         report.poor_signal > Gate.poor_signal_max
         for report in recording.contact
@@ -59,6 +63,7 @@ def unbroken_around(recording: Recording, first: int, last: int) -> range:
 
 
 def check_finite(samples: Floats, channels: Sequence[str], where: str) -> None:
+    """Raise `UnusableEpochError` if any of the `channels` (the rows) has a missing sample."""
     _blame(
         np.count_nonzero(~np.isfinite(samples), axis=1) > 0,
         channels,
@@ -67,7 +72,7 @@ def check_finite(samples: Floats, channels: Sequence[str], where: str) -> None:
 
 
 def check_not_flat(samples: Floats, channels: Sequence[str], run: int, where: str) -> None:
-    """Refuse a channel that holds one value for `run` samples, or throughout."""
+    """Raise `UnusableEpochError` if a channel holds one value for `run` samples, or throughout."""
     steps = max(2, min(run, samples.shape[1])) - 1
     changes = np.cumsum(np.diff(samples, prepend=samples[:, :1]) != 0, axis=1)
     _blame((changes[:, steps:] == changes[:, :-steps]).any(axis=1), channels, f"{where} is flat")

@@ -3,8 +3,9 @@ import pytest
 
 from edgeaffect.errors import DatasetError
 from edgeaffect.recording import Recording
+from edgeaffect.recordings.names import kind_of
 from edgeaffect.training.report.scalp import scalp_maps
-from edgeaffect.training.signals.channels import channels_of, kind_of, rows_of
+from edgeaffect.training.signals.channels import channels_of, rows_of
 from edgeaffect.training.signals.positions import (
     mirror_of,
     region_of,

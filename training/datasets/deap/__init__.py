@@ -1,4 +1,7 @@
-"""DEAP, as its authors hand it out: a file for each person, read one at a time."""
+"""The DEAP dataset, as its authors hand it out: a file for each person.
+
+Start with `listing.py`. `original.py` and `preprocessed.py` read the two forms of the files.
+"""
 
 from edgeaffect.training.datasets.deap.listing import is_deap, list_trials
 

@@ -19,7 +19,7 @@ SCALES = ("valence", "arousal", "dominance", "liking")
 
 
 def end_to_end(trials: Sequence[Any], rate_hz: float, simulated: bool) -> Recording:
-    """Trials of equal length, each channels by time, with a gap at every joint."""
+    """Join trials (each channels by time) into one recording, with a gap at every joint."""
     length = trials[0].shape[1]
     return Recording(
         np.concatenate(trials, axis=1, dtype=np.float32),

@@ -19,6 +19,7 @@ _SENSORS = ("GSR1", "Resp", "Plet", "Temp")
 
 
 def read_original(path: Path) -> Recording:
+    """One person's videos, each after its 5 s of fixation, end to end in DEAP's 40 channels."""
     raw = _open(path)
     rate_hz = float(raw.info["sfreq"])
     before, after = round(BASELINE_S * rate_hz), round(VIDEO_S * rate_hz)
@@ -36,6 +37,7 @@ def read_original(path: Path) -> Recording:
 
 
 def count_videos(path: Path) -> int:
+    """The number of whole videos that the file's markers show."""
     return len(_video_starts(_open(path)))
 
 

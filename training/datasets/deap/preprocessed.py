@@ -16,6 +16,7 @@ BASELINE_S = 3.0
 
 
 def read_preprocessed(path: Path) -> Recording:
+    """One person's trials end to end. Raises `RecordingError` if the layout is not DEAP's."""
     arrays = _checked_arrays(path)
     return end_to_end(list(arrays["data"]), RATE_HZ, bool(np.any(arrays.get("simulated", 0))))
 

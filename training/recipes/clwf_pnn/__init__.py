@@ -1,4 +1,7 @@
-"""The `clwf-pnn` recipe (Zhang et al.), and its parts as scikit-learn estimators."""
+"""The `clwf-pnn` recipe (Zhang et al.), and its parts as scikit-learn estimators.
+
+Start with `recipe.py`. The method is described in docs/methods/clwf-pnn.md.
+"""
 
 from edgeaffect.training.recipes.clwf_pnn.levels import LevelStatistics
 from edgeaffect.training.recipes.clwf_pnn.network import ProbabilisticNeuralNetwork

@@ -3,7 +3,7 @@
 import numpy as np
 import pywt
 
-from edgeaffect.training.extraction.channel_transformer import ChannelFeatures
+from edgeaffect.training.extraction.transformers import ChannelFeatures
 from edgeaffect.training.signals.arrays import Floats
 
 STATISTICS = ("mean", "std", "skewness", "kurtosis")
@@ -29,12 +29,13 @@ def searched_levels(rate_hz: float) -> tuple[str, ...]:
 
 
 def band_of(level: str, rate_hz: float) -> tuple[float, float]:
-    """The edges of a detail or of the approximation."""
+    """The lower and upper edge in Hz of a level such as "d3" or "a6"."""
     top_hz = rate_hz / 2 ** int(level[1:])
     return (top_hz / 2, top_hz) if level[0] == "d" else (0, top_hz / 2)
 
 
 def describe_level(level: str, rate_hz: float) -> str:
+    """A level with its band, such as "D3 (32-64 Hz)"."""
     if level == RAW:
         return "raw signal"
     low_hz, high_hz = band_of(level, rate_hz)
@@ -42,9 +43,12 @@ def describe_level(level: str, rate_hz: float) -> str:
 
 
 class LevelStatistics(ChannelFeatures):
-    """One statistic of each channel's levels: D1, D2 and on, the approximation, the raw signal.
+    """One statistic of each channel's wavelet levels: the details, approximation and raw signal.
 
-    `statistic` is "mean", "std", "skewness" or "kurtosis" (the excess).
+    Args:
+        rate_hz: The epochs' sampling rate. It sets the number of levels, seven at 1 kHz.
+        statistic: "mean", "std", "skewness" or "kurtosis" (the excess).
+        wavelet: A wavelet's name in PyWavelets.
     """
 
     def __init__(

@@ -20,6 +20,7 @@ _SHIFTS = {"std": 0.0, "kurtosis": 3.0}
 
 
 def in_area(channels: tuple[str, ...], area: str) -> tuple[str, ...]:
+    """The channels in an area: "all", "frontal" or "posterior"."""
     return tuple(name for name in channels if area == "all" or region_of(name) == AREAS[area])
 
 
@@ -33,6 +34,7 @@ class Layout:
 
     @classmethod
     def of(cls, rows: Rows, statistic: str) -> "Layout":
+        """The layout of rows from the live stream or from a `LevelPlan`."""
         if rows.settings:
             return cls(("EEG",), rows.settings.rate_hz, statistic)
         plan = LevelPlan.of(rows)
@@ -40,13 +42,16 @@ class Layout:
 
     @property
     def levels(self) -> tuple[str, ...]:
+        """The names of each electrode's columns."""
         return level_names(self.rate_hz)
 
     @property
     def searched(self) -> tuple[str, ...]:
+        """The levels that the search picks from by default."""
         return searched_levels(self.rate_hz)
 
     def columns(self, levels: tuple[str, ...], area: str = "all") -> list[int]:
+        """The columns of these levels on the electrodes of an area, electrode by electrode."""
         return [
             self.channels.index(channel) * len(self.levels) + self.levels.index(level)
             for channel in in_area(self.channels, area)
@@ -59,6 +64,7 @@ class Layout:
         return self.channels[channel], self.levels[level]
 
     def scaler(self, n_columns: int) -> LogScaler:
+        """An unfitted scaler that suits the statistic."""
         return LogScaler([_SHIFTS.get(self.statistic)] * n_columns, limit=4.0)
 
     def fit(

@@ -35,10 +35,11 @@ class LeaveOneOut:
 
 
 class ProbabilisticNeuralNetwork(GroupedClassifier):
-    """Class densities from Gaussian kernels, with equal priors. Scale the features first.
+    """A classifier by Gaussian kernel densities, with equal priors. Scale the features first.
 
-    `width` is the kernel's standard deviation; None picks it by leaving out each group in turn.
-    `max_patterns` bounds the model's size.
+    Args:
+        width: The kernel's standard deviation. None picks it by leaving out each group in turn.
+        max_patterns: The most training rows to keep, which bounds the model's size.
     """
 
     def __init__(self, width: float | None = None, max_patterns: int = 2000) -> None:
@@ -56,6 +57,7 @@ class ProbabilisticNeuralNetwork(GroupedClassifier):
         return _kernel_shares(rows, self.patterns_, self.width_, self.log_priors_) @ self.members_
 
     def write_graph(self, graph: GraphWriter, rows: str) -> str:
+        """Write `predict_proba` as ONNX operators."""
         differences = graph.apply("Sub", graph.apply("Unsqueeze", rows, [1]), self.patterns_)
         distances = graph.apply("ReduceSumSquare", differences, axes=[2], keepdims=0)
         exponents = graph.apply("Mul", distances, [-0.5 / self.width_**2])

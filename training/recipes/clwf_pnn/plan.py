@@ -24,6 +24,8 @@ _REACHED_SHARE = 0.9
 
 @dataclass(frozen=True)
 class LevelPlan(SegmentPlan):
+    """Removes mains hum from each segment, and takes one statistic of every wavelet level."""
+
     statistic: str = "std"
     wavelet: str = "db5"
     mains_hz: int | None = None

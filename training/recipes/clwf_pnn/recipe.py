@@ -140,10 +140,10 @@ class ClwfPnn(Recipe):
     def sections(
         self, dataset: Dataset, rows: Rows, estimator: Estimator, groups: Indices, seed: int
     ) -> list[Section]:
-        from edgeaffect.training.recipes.clwf_pnn.report import Study
+        from edgeaffect.training.recipes.clwf_pnn.report import LevelComparison
 
         layout = Layout.of(rows, self.statistic)
-        return Study(dataset, rows, groups, layout, estimator, seed).sections()
+        return LevelComparison(dataset, rows, groups, layout, estimator, seed).sections()
 
     def as_published(self, dataset: Dataset, rows: Rows, seed: int) -> Published | None:
         def fitness(own: Rows, labels: Indices) -> float:

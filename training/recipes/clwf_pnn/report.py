@@ -27,7 +27,7 @@ _REDUCED_SET = 6
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class LevelComparison:
     """The fit on all trials, beside the alternatives that the paper compares."""
 
     dataset: Dataset

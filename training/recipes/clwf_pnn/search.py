@@ -7,12 +7,10 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from sklearn.base import BaseEstimator
-from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
-from edgeaffect.training.method.classifier import group_codes, thin
+from edgeaffect.training.method.classifier import SupervisedSelector, group_codes, thin
 from edgeaffect.training.method.converters import GraphWriter
 from edgeaffect.training.recipes.clwf_pnn.network import LeaveOneOut
 from edgeaffect.training.signals.arrays import Indices
@@ -22,6 +20,7 @@ Chromosome = tuple[int, ...]
 Fitness = Callable[[Chromosome], tuple[float, float]]
 
 UNUSED = -1
+# The paper's Table 2.
 POPULATION = 10
 ELITE = 2
 MUTATION = 0.01
@@ -32,14 +31,21 @@ _EXHAUSTIVE_ROWS = 600
 _EXHAUSTIVE_LIMIT = 100
 
 
-class CrossLevelSelector(SelectorMixin, BaseEstimator):
-    """Keeps one column per electrode, minimising 1 - the network's leave-one-out accuracy.
+class CrossLevelSelector(SupervisedSelector):
+    """Keeps one wavelet level per electrode, by a genetic search for the network's best accuracy.
 
-    Columns are scaled and come electrode by electrode, the same levels for each. With
-    `max_electrodes` the search picks the electrodes too. A small search is exhaustive.
+    Columns must be scaled, and come electrode by electrode with the same levels for each. A search
+    of 100 combinations or fewer tries them all.
 
-    After `fit`, `levels_` holds each electrode's level index (-1 if unused). `accuracy_` is
-    the winner's score in the search: it is inflated by the search, and estimates nothing.
+    Args:
+        n_electrodes: How many electrodes the columns divide among.
+        max_electrodes: If given, the search also picks this many electrodes.
+        generations: The length of the search.
+        random_state: The search's seed.
+
+    Attributes:
+        levels_: Each electrode's level index, or -1 if it is unused.
+        accuracy_: The winner's leave-one-out score. The search inflates it, so it is no estimate.
     """
 
     def __init__(
@@ -55,6 +61,7 @@ class CrossLevelSelector(SelectorMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Any:
+        """Search on rows `X` and labels `y`. Rows of equal `groups` are left out together."""
         rows, labels = validate_data(self, X, y, dtype=np.float64, ensure_min_samples=2)
         check_classification_targets(labels)
         n_levels, spare = divmod(rows.shape[1], self.n_electrodes)
@@ -88,12 +95,8 @@ class CrossLevelSelector(SelectorMixin, BaseEstimator):
         return np.isin(np.arange(self.n_features_in_), columns)
 
     def write_graph(self, graph: GraphWriter, rows: str) -> str:
+        """Write `transform` as ONNX operators."""
         return graph.apply("Gather", rows, self.get_support(indices=True), axis=1)
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.target_tags.required = True
-        return tags
 
 
 def _columns(chromosome: Chromosome, n_levels: int) -> list[int]:

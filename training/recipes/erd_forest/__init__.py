@@ -1,4 +1,7 @@
-"""Tomé et al.: event-related (de)synchronisation, a random forest and recursive elimination."""
+"""The `erd-forest` recipe (Tomé et al.), and its parts as scikit-learn estimators.
+
+Start with `recipe.py`. The method is described in docs/methods/erd-forest.md.
+"""
 
 from edgeaffect.training.recipes.erd_forest.elimination import ForestElimination
 from edgeaffect.training.recipes.erd_forest.features import ErdFeatures

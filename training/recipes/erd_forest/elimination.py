@@ -4,21 +4,28 @@ from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
-from sklearn.base import BaseEstimator
-from sklearn.feature_selection import SelectorMixin
 from sklearn.utils import check_random_state
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from edgeaffect.training.method.classifier import SupervisedSelector
 from edgeaffect.training.recipes.erd_forest.forest import grow_trees
 
 
-class ForestElimination(SelectorMixin, BaseEstimator):
-    """Drop the `drop` features of least Gini importance a round, until `keep` are left.
+class ForestElimination(SupervisedSelector):
+    """Selects features by dropping, round after round, those of least Gini importance in a forest.
 
-    After a round only the trees that split on a dropped feature are grown again; with
-    `regrow_all` the whole forest is, as in the paper. `order_` lists all features from the
-    most important survivor to the first one dropped. `importances_` is the last forest's.
+    Args:
+        keep: How many features are left at the end.
+        drop: How many go in each round.
+        trees: The forest's size.
+        regrow_all: Grow the whole forest again each round, as the paper does. By default only the
+            trees that split on a dropped feature are.
+        random_state: A seed or a NumPy RandomState.
+
+    Attributes:
+        order_: All features, from the most important survivor to the first one dropped.
+        importances_: Each feature's importance in the last forest.
     """
 
     def __init__(
@@ -36,6 +43,7 @@ class ForestElimination(SelectorMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any) -> Self:
+        """Eliminate on rows `X` and labels `y`. Raises `ValueError` for a count under 1."""
         x, y = validate_data(self, X, y, dtype=np.float32)
         check_classification_targets(y)
         if min(self.keep, self.drop, self.trees) < 1:
@@ -66,9 +74,3 @@ class ForestElimination(SelectorMixin, BaseEstimator):
     def _get_support_mask(self) -> NDArray[np.bool_]:
         check_is_fitted(self)
         return np.isin(np.arange(len(self.order_)), self.order_[: self.keep])
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.target_tags.required = True
-        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
-        return tags

@@ -9,10 +9,10 @@ import numpy as np
 from edgeaffect.errors import DatasetError
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.extraction.epoch_transformer import EpochTransformer
 from edgeaffect.training.extraction.epochs import SETTLING_S, band_pass
 from edgeaffect.training.extraction.eyes import cut_eeg
 from edgeaffect.training.extraction.plan import ChannelPlan
+from edgeaffect.training.extraction.transformers import EpochTransformer
 from edgeaffect.training.signals.arrays import Floats
 
 Stretch = tuple[float, float]
@@ -31,10 +31,18 @@ def intervals_in(response_s: Stretch, count: int) -> list[Stretch]:
 
 
 class ErdFeatures(EpochTransformer):
-    """1 - power / reference power, by channel, then band, then interval.
+    """Event-related desynchronisation: 1 - power / reference power, for each band and interval.
 
-    A fall in power is positive, and at most 1. Times count from the cue, and an epoch's first
-    sample is at `start_s`. The defaults are the paper's.
+    A fall in power is positive, and at most 1. Times are in seconds from the cue. The defaults are
+    the paper's.
+
+    Args:
+        rate_hz: The epochs' sampling rate.
+        start_s: The time of an epoch's first sample.
+        reference_s: The start and end of the reference interval.
+        response_s: The start and end of the stretch to measure.
+        intervals: How many half-overlapping intervals fill the response.
+        bands_hz: Each band's lower and upper edge.
     """
 
     def __init__(
@@ -54,6 +62,7 @@ class ErdFeatures(EpochTransformer):
         self.bands_hz = bands_hz
 
     def transform(self, X: Any) -> Floats:
+        """A row an epoch, by channel, band and interval. Raises `ValueError` if it is too short."""
         epochs = self._epochs(X)
         stretches = [self.reference_s, *intervals_in(self.response_s, self.intervals)]
         parts = [self._samples_of(stretch, epochs.shape[2]) for stretch in stretches]
@@ -78,6 +87,8 @@ class ErdFeatures(EpochTransformer):
 
 @dataclass(frozen=True)
 class ErdPlan(ChannelPlan):
+    """Cuts an epoch around each trial's cue, and gives its `ErdFeatures` as one row."""
+
     bands_hz: tuple[Stretch, ...]
     reference_s: Stretch
     response_s: Stretch
@@ -92,6 +103,7 @@ class ErdPlan(ChannelPlan):
 
     @property
     def band_names(self) -> list[str]:
+        """The bands as text, such as "8-12 Hz"."""
         return [f"{low:g}-{high:g} Hz" for low, high in self.bands_hz]
 
     @property
@@ -104,6 +116,7 @@ class ErdPlan(ChannelPlan):
         )
 
     def check_rate(self, rate_hz: float) -> None:
+        """Raise `DatasetError` if this rate is too low for the bands or the intervals."""
         highest_hz = max(high for _, high in self.bands_hz)
         if 2 * highest_hz >= rate_hz:
             raise DatasetError(

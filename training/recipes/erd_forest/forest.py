@@ -18,10 +18,11 @@ from edgeaffect.training.signals.arrays import Floats, Indices
 def grow_trees(
     x: NDArray[np.float32], labels: Indices, count: int, random: np.random.RandomState
 ) -> list[Any]:
-    """scikit-learn `tree_` objects, whose values are each class's share of a node.
+    """Grow `count` trees on bootstrap samples, and return their scikit-learn `tree_` objects.
 
-    Squared error on one-hot labels is the Gini index, and a regression tree skips the label
-    checks that take most of a tiny classification tree's time. Elimination needs thousands.
+    A node's values are each class's share of it. Squared error on one-hot labels is the Gini index,
+    and a regression tree skips the label checks that take most of a tiny classification tree's
+    time.
     """
     # A node that holds a tenth of the examples or fewer is a leaf.
     grower = DecisionTreeRegressor(
@@ -43,6 +44,7 @@ class GiniForest(ClassifierMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any) -> Self:
+        """Grow the trees on rows `X` and labels `y`, drawing every class equally often."""
         x, y = validate_data(self, X, y, dtype=np.float32)
         check_classification_targets(y)
         self.classes_, labels = np.unique(y, return_inverse=True)
@@ -50,16 +52,20 @@ class GiniForest(ClassifierMixin, BaseEstimator):
         return self
 
     def predict_proba(self, X: Any) -> Floats:
+        """Each row's probability of each class, in the order of `classes_`."""
         check_is_fitted(self)
         x = validate_data(self, X, dtype=np.float32, order="C", reset=False)
         shares = sum(tree.value[tree.apply(x), :, 0] for tree in self.trees_)
         return np.asarray(shares / len(self.trees_))
 
     def predict(self, X: Any) -> Any:
+        """Each row's most probable class."""
         winners = self.predict_proba(X).argmax(axis=1)
         return self.classes_[winners]
 
     def write_graph(self, graph: GraphWriter, rows: str) -> str:
+        """Write `predict_proba` as an ONNX tree ensemble."""
+
         def joined(field: str) -> Any:
             return np.concatenate([getattr(tree, field) for tree in self.trees_])
 

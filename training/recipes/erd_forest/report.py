@@ -26,6 +26,7 @@ _FEWEST_TRIALS_OF_A_CLASS = 4
 def erd_sections(
     dataset: Dataset, rows: Rows, fitted: ForestElimination, groups: Indices, seed: int
 ) -> list[Section]:
+    """The report's sections, from the elimination that was `fitted` on all trials."""
     plan, labels = ErdPlan.of(rows), dataset.labels[rows.trial]
     kept = fitted.get_support().reshape(plan.shape)
     sections = []

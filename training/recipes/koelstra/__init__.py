@@ -1,4 +1,7 @@
-"""Koelstra et al.: band power, spatial patterns and peripheral signals, each with a linear SVM."""
+"""The methods of Koelstra et al.: four recipes with a linear SVM, and a correlation study.
+
+Start with `base.py`, which the recipes share. They are described in docs/methods/koelstra.md.
+"""
 
 from edgeaffect.training.recipes.koelstra.correlation.study import correlate
 from edgeaffect.training.recipes.koelstra.csp.patterns import Covariances, SpatialPatterns

@@ -1,4 +1,8 @@
-"""What the four recipes of this paper share: a search over front ends, and its protocol."""
+"""What the four recipes of this paper share.
+
+Each cuts trials into segments, and offers some front ends: transformers that may stand before the
+SVM, such as one for each bandwidth. Inner folds choose among them.
+"""
 
 import math
 from abc import abstractmethod
@@ -33,6 +37,8 @@ _FEWEST_TRIALS_OF_A_CLASS = 4
 
 @dataclass(frozen=True)
 class SegmentSvm(PlannedRecipe):
+    """A recipe that classifies segments of `segment_s` seconds with a linear SVM of C `cost`."""
+
     searched: ClassVar[str]
     """What differs between the front ends."""
 
@@ -64,9 +70,11 @@ class SegmentSvm(PlannedRecipe):
         return Deployment(folded, rows.of_columns(columns), self.choices(estimator, rows))
 
     def choices(self, search: SvmSearch, rows: Rows) -> dict[str, Any]:
+        """What the fit chose, as JSON for the model file."""
         return {self.searched: search.choice_}
 
     def search_sections(self, search: SvmSearch) -> list[Section]:
+        """The report's table of each front end's score, if there was a choice."""
         if len(search.scores_) < 2:
             return []
         lines = [
@@ -123,6 +131,8 @@ class SegmentSvm(PlannedRecipe):
 
 @dataclass(frozen=True)
 class EegSvm(SegmentSvm):
+    """A `SegmentSvm` on EEG `channels` (by default all), filtered to `band_hz`."""
+
     channels: tuple[str, ...] = ()
     band_hz: tuple[float, float] = (0.5, 35.0)
     eyes: Literal["keep", "regress", "ica"] = "keep"

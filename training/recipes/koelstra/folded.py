@@ -16,7 +16,11 @@ _PROBES_AT_ONCE = 256
 
 
 class FoldedSvm(ClassifierMixin, BaseEstimator):
-    """softmax((z - centre) @ weights + bias), where z is x, or log(x @ to_powers)."""
+    """A fitted SVM and its front end, reduced to matrices.
+
+    The probabilities are softmax((z - centre) @ weights + bias). z is the row itself, or log(row @
+    to_powers) for spatial patterns.
+    """
 
     def __init__(
         self, classes: Any, centre: Floats, weights: Floats, bias: Floats, to_powers: Any = None
@@ -29,15 +33,18 @@ class FoldedSvm(ClassifierMixin, BaseEstimator):
 
     @property
     def classes_(self) -> Any:
+        """The classes, under scikit-learn's name for them."""
         return self.classes
 
     def predict_proba(self, X: Any) -> Floats:
+        """Each row's probability of each class."""
         z = np.asarray(X, dtype=np.float64)
         if self.to_powers is not None:
             z = np.log(np.maximum(z @ self.to_powers, SMALLEST_POWER))
         return np.asarray(softmax((z - self.centre) @ self.weights + self.bias, axis=1))
 
     def write_graph(self, graph: GraphWriter, rows: str) -> str:
+        """Write `predict_proba` as ONNX operators."""
         if self.to_powers is not None:
             powers = graph.apply("MatMul", rows, self.to_powers)
             rows = graph.apply("Log", graph.apply("Max", powers, [SMALLEST_POWER]))
@@ -46,7 +53,7 @@ class FoldedSvm(ClassifierMixin, BaseEstimator):
 
 
 def fold_linear(search: SvmSearch, x: Any) -> tuple[FoldedSvm, list[int]]:
-    """For a linear front end: the model on the columns that matter, and those columns."""
+    """Fold a search with a linear front end. Returns it, and the columns of `x` that it reads."""
     centre, weights, bias = _probe(search.pipeline_, search.sharpness_, x)
     pull = np.abs(weights).max(axis=1) * x.std(axis=0, dtype=np.float64)
     columns = np.flatnonzero(pull >= 1e-9 * pull.max()).tolist()
@@ -55,7 +62,7 @@ def fold_linear(search: SvmSearch, x: Any) -> tuple[FoldedSvm, list[int]]:
 
 
 def fold_powers(search: SvmSearch, x: Any) -> FoldedSvm:
-    """For a `SpatialPatterns` front end."""
+    """Fold a search whose front end is `SpatialPatterns`. `x` holds its training rows."""
     patterns, rest = search.pipeline_["front"], search.pipeline_[1:]
     centre, weights, bias = _probe(rest, search.sharpness_, patterns.transform(x))
     register_converters(FoldedSvm)
@@ -63,7 +70,7 @@ def fold_powers(search: SvmSearch, x: Any) -> FoldedSvm:
 
 
 def _probe(pipeline: Any, sharpness: float, x: Any) -> tuple[Floats, Floats, Floats]:
-    """A chain of linear steps is known by its answers to one step along each input."""
+    """Find a linear pipeline's centre, weights and bias, by one step along each input."""
     # The graph subtracts this very float32 centre, so a large offset costs no precision.
     centre = x.mean(axis=0, dtype=np.float64).astype(np.float32).astype(np.float64)
     steps = x.std(axis=0, dtype=np.float64)

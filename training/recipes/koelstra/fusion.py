@@ -23,6 +23,8 @@ from edgeaffect.training.signals.arrays import Floats, Indices
 
 @dataclass(frozen=True)
 class FusionPlan(RowPlan):
+    """Gives each segment's EEG band powers, followed by its peripheral features."""
+
     eeg: PsdPlan
     peripheral: PeripheralPlan
 
@@ -36,6 +38,7 @@ class FusionPlan(RowPlan):
 
     @property
     def first_peripheral(self) -> int:
+        """The column at which the peripheral features start."""
         return len(self.eeg.bands_hz) * len(self.eeg.channels)
 
     def without(self, dead: Collection[str]) -> Self:

@@ -40,11 +40,14 @@ def segments_of(trial: Trial, segment_s: float) -> list[tuple[float, float]]:
 
 @dataclass(frozen=True)
 class EegPlan(ChannelPlan):
+    """A plan on segments of EEG, prepared as the paper does and filtered to `band_hz`."""
+
     band_hz: tuple[float, float]
     segment_s: float
     eyes: str
 
     def check_rate(self, rate_hz: float) -> None:
+        """Raise `DatasetError` if this rate does not reach the band."""
         if 2 * self.band_hz[1] > rate_hz:
             raise DatasetError(
                 f"A recording at {rate_hz:g} Hz does not reach {self.band_hz[1]:g} Hz. "

@@ -30,23 +30,35 @@ class UnitSpread(TransformerMixin, BaseEstimator):
     """
 
     def fit(self, X: Any, y: Any = None) -> Self:
+        """Learn the rows' centre and overall spread."""
         x = validate_data(self, X, dtype=np.float64)
         self.centre_ = x.mean(axis=0)
         self.spread_ = float(np.sqrt(x.var(axis=0).sum())) or 1.0
         return self
 
     def transform(self, X: Any) -> Floats:
+        """The rows, centred and divided by the spread."""
         check_is_fitted(self)
         x: Floats = validate_data(self, X, dtype=np.float64, reset=False)
         return np.asarray((x - self.centre_) / self.spread_)
 
 
 class SvmSearch(ClassifierMixin, BaseEstimator):
-    """Fit each of `front_ends` (transformers by name) and a linear SVM; keep the best.
+    """A linear SVM behind the best of several transformers, with probabilities.
 
-    Inner folds keep `groups` whole. They choose the front end (`choice_`, by the balanced
-    accuracies in `scores_`) and the scale that turns margins into probabilities. Where the
-    groups make no folds, the first front end is taken.
+    Inner folds choose the transformer, and the scale that turns margins into probabilities. Where
+    the groups make no folds, the first transformer is taken.
+
+    Args:
+        front_ends: The unfitted transformers, by name. By default the SVM takes the rows as they
+            are.
+        cost: The SVM's C, on rows scaled to a mean squared length of 1.
+        folds: The most inner folds.
+        random_state: The seed that deals them.
+
+    Attributes:
+        choice_: The name of the transformer that was kept.
+        scores_: Each one's balanced accuracy in the inner folds.
     """
 
     def __init__(
@@ -62,6 +74,7 @@ class SvmSearch(ClassifierMixin, BaseEstimator):
         self.random_state = random_state
 
     def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
+        """Fit on rows `X` and labels `y`. Rows with equal `groups` stay together in inner folds."""
         x, y = validate_data(self, X, y, dtype=np.float64)
         check_classification_targets(y)
         self.classes_, labels = np.unique(y, return_inverse=True)
@@ -86,19 +99,23 @@ class SvmSearch(ClassifierMixin, BaseEstimator):
         return self
 
     def logits(self, X: Any) -> Floats:
+        """Each row's scaled margin for each class. Their softmax is `predict_proba`."""
         check_is_fitted(self)
         x = validate_data(self, X, dtype=np.float64, reset=False)
         return self.sharpness_ * margins(self.pipeline_, x)
 
     def predict_proba(self, X: Any) -> Floats:
+        """Each row's probability of each class, in the order of `classes_`."""
         return np.asarray(softmax(self.logits(X), axis=1))
 
     def predict(self, X: Any) -> Any:
+        """Each row's most probable class."""
         winners = self.logits(X).argmax(axis=1)
         return self.classes_[winners]
 
 
 def fit_svm(front_end: Any, x: Any, labels: Indices, cost: float) -> Pipeline:
+    """Fit a copy of `front_end` (or none), a `UnitSpread` and a linear SVM, as a pipeline."""
     front = "passthrough" if front_end is None else clone(front_end)
     svm = LinearSVC(C=cost, class_weight="balanced", random_state=0)
     # A very high cost on noise converges slowly, and the last steps change no answer.
@@ -107,7 +124,7 @@ def fit_svm(front_end: Any, x: Any, labels: Indices, cost: float) -> Pipeline:
 
 
 def margins(pipeline: Pipeline, x: Any) -> Floats:
-    """A column for each class, with two classes too."""
+    """The SVM's decision values, with a column for each class even when there are two."""
     scores: Floats = pipeline.decision_function(x)
     return np.column_stack([-scores, scores]) if scores.ndim == 1 else scores
 

@@ -8,6 +8,7 @@ from edgeaffect.training.method.recipe import Estimator, Rows, Section, SectionT
 
 
 def tree_section(dataset: Dataset, rows: Rows, estimator: Estimator) -> Section:
+    """The fitted tree as a table of rules."""
     tree = estimator.tree_
     leaves = []
     pending: list[tuple[int, tuple[str, ...]]] = [(0, ())]
@@ -30,6 +31,7 @@ def tree_section(dataset: Dataset, rows: Rows, estimator: Estimator) -> Section:
 
 
 def means_section(dataset: Dataset, rows: Rows) -> Section:
+    """Each feature's mean for each person and class."""
     means = trial_means(rows)
     cells = np.column_stack([dataset.people[means.trial], dataset.labels[means.trial]])
     table = []

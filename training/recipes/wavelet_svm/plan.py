@@ -15,6 +15,7 @@ _LOWEST_RATE_HZ = 100.0
 
 
 def check_rate(rate_hz: float) -> None:
+    """Raise `DatasetError` if recordings at this rate lack the band that the method measures."""
     if rate_hz < _LOWEST_RATE_HZ:
         raise DatasetError(
             f"wavelet-svm measures 32-46 Hz, which {rate_hz:g} Hz recordings lack. "
@@ -24,6 +25,8 @@ def check_rate(rate_hz: float) -> None:
 
 @dataclass(frozen=True)
 class MeyerPlan(SegmentPlan):
+    """Gives a row for each window of a trial: the twelve statistics of every channel."""
+
     @property
     def names(self) -> tuple[str, ...]:
         return self.named(FEATURES)

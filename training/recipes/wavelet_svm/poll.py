@@ -29,6 +29,7 @@ class Hyperplane:
     offset: float
 
     def margins(self, rows: Floats) -> Floats:
+        """Each row's signed margin: positive for the pair's second class."""
         return rows[:, self.columns] @ self.weights + self.offset
 
 
@@ -51,14 +52,23 @@ def pair_accuracy(margins: Floats, second: NDArray[np.bool_]) -> float:
 
 
 class PairwisePoll(GroupedClassifier):
-    """Each pair of classes has one vote, shared by the channels that tell the pair apart.
+    """A linear SVM for each pair of classes and each channel, and a vote among them.
 
-    Columns come channel by channel, the same features for each. A channel votes on a pair if its
-    accuracy on held-out groups exceeds `min_accuracy`; if none does, the best one votes alone.
-    The probabilities are shares of the votes.
+    Columns come channel by channel, with the same features for each. Each pair of classes has one
+    vote, shared by the channels that tell it apart. The probabilities are shares of the votes.
 
-    After `fit`, `pairs_` lists pairs of class indices, and `hyperplanes_`, `accuracies_` (NaN
-    where there was nothing to choose or to hold out) and `voters_` are pairs by channels.
+    Args:
+        n_channels: How many channels the columns divide among.
+        n_features: How many features PCA selects for each SVM.
+        C: The SVMs' cost.
+        min_accuracy: What a channel must exceed on held-out groups to vote on a pair. If none does,
+            the best one votes alone.
+
+    Attributes:
+        pairs_: The pairs of class indices.
+        hyperplanes_: Pairs by channels: each SVM.
+        accuracies_: Pairs by channels; NaN where there was nothing to choose or to hold out.
+        voters_: Pairs by channels: whether the channel votes.
     """
 
     def __init__(
@@ -125,6 +135,7 @@ class PairwisePoll(GroupedClassifier):
         return np.asarray(np.maximum(ballots @ self.tally_ + self.base_votes_, 0))
 
     def write_graph(self, graph: GraphWriter, rows: str) -> str:
+        """Write `predict_proba` as ONNX operators."""
         margins = graph.affine(graph.apply("Sub", rows, self.centre_), self.weights_, self.offsets_)
         shares = graph.affine(graph.apply("Sigmoid", margins), self.tally_, self.base_votes_)
         return graph.apply("Max", shares, [0.0])

@@ -16,6 +16,7 @@ from edgeaffect.training.signals.positions import mirror_of
 def poll_sections(
     dataset: Dataset, rows: Rows, poll: PairwisePoll, groups: Indices
 ) -> list[Section]:
+    """The report's sections, from the `poll` that was fitted on all trials."""
     classes = [dataset.classes[label] for label in poll.classes_]
     pairs = [f"{classes[first]} / {classes[second]}" for first, second in poll.pairs_]
     if rows.settings:

@@ -24,6 +24,7 @@ class PcaLoadingSelector(SelectorMixin, BaseEstimator):
         self.variance = variance
 
     def fit(self, X: ArrayLike, y: ArrayLike | None = None) -> Any:
+        """Rank the columns of `X`. Labels are not used."""
         rows = validate_data(self, X, dtype=np.float64)
         spread = rows.std(axis=0)
         scaled = (rows - rows.mean(axis=0)) / np.where(spread > 0, spread, 1)
@@ -39,4 +40,5 @@ class PcaLoadingSelector(SelectorMixin, BaseEstimator):
         return np.isin(np.arange(self.n_features_in_), self.ranking_[: self.n_features])
 
     def write_graph(self, graph: GraphWriter, rows: str) -> str:
+        """Write `transform` as ONNX operators."""
         return graph.apply("Gather", rows, self.get_support(indices=True), axis=1)

@@ -8,7 +8,7 @@ import pywt
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal import fftconvolve, firwin
 
-from edgeaffect.training.extraction.channel_transformer import ChannelFeatures
+from edgeaffect.training.extraction.transformers import ChannelFeatures
 from edgeaffect.training.signals.arrays import Floats
 
 STATISTICS = (
@@ -94,7 +94,10 @@ def subtrial_statistics(trial: Floats, rate_hz: float) -> Floats:
 
 
 class SubtrialStatistics(ChannelFeatures):
-    """The twelve statistics of each channel of each epoch."""
+    """The paper's twelve statistics of the 32-64 Hz Meyer detail, for each channel of each epoch.
+
+    `rate_hz` is the epochs' sampling rate. `transform` raises `ValueError` for under 124 samples.
+    """
 
     def __init__(self, rate_hz: float = 512.0) -> None:
         self.rate_hz = rate_hz

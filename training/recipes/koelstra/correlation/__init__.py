@@ -1,1 +1,1 @@
-"""The correlation study: band power against ratings."""
+"""The correlation study: band power against ratings. Start with `study.py`."""

@@ -10,7 +10,10 @@ from matplotlib.figure import Figure
 from edgeaffect._atomic import replacing
 from edgeaffect.recordings import safe_cell
 from edgeaffect.training.method.recipe import Section, SectionTable
-from edgeaffect.training.recipes.koelstra.correlation.result import PAPER_THRESHOLD, Study
+from edgeaffect.training.recipes.koelstra.correlation.result import (
+    PAPER_THRESHOLD,
+    CorrelationStudy,
+)
 from edgeaffect.training.recipes.koelstra.correlation.spectra import FREQUENCIES_HZ
 from edgeaffect.training.report.scalp import scalp_maps
 
@@ -18,7 +21,8 @@ _BANDS_HZ = {"theta": (4, 8), "alpha": (8, 13), "beta": (13, 30), "gamma": (30, 
 _LINES = 15
 
 
-def scales_table(study: Study) -> SectionTable:
+def scales_table(study: CorrelationStudy) -> SectionTable:
+    """The correlations among the rating scales and the trials' order."""
     lines = [
         (*pair, f"{float(found.r):+.2f}", f"{float(found.p):.2g}")
         for pair, found in study.scales.items()
@@ -26,7 +30,8 @@ def scales_table(study: Study) -> SectionTable:
     return SectionTable(("Scale", "With", "Mean r", "p"), lines)
 
 
-def findings_table(study: Study, scale: str, most: int) -> SectionTable:
+def findings_table(study: CorrelationStudy, scale: str, most: int) -> SectionTable:
+    """Up to `most` electrodes and frequencies that correlate with a scale, strongest first."""
     lines = [
         (found.channel, found.frequency_hz, f"{found.r:+.2f}", f"{found.p:.2g}", f"{found.q:.2g}")
         for found in study.findings(scale)[:most]
@@ -34,7 +39,8 @@ def findings_table(study: Study, scale: str, most: int) -> SectionTable:
     return SectionTable(("Electrode", "Hz", "Mean r", "p", "Adjusted p"), lines)
 
 
-def study_sections(study: Study) -> list[Section]:
+def study_sections(study: CorrelationStudy) -> list[Section]:
+    """All sections of the study's HTML report."""
     sections = [
         Section(
             "Ratings against each other and trial order",
@@ -62,8 +68,8 @@ def study_sections(study: Study) -> list[Section]:
     return sections
 
 
-def write_cells(study: Study, path: str | os.PathLike[str]) -> None:
-    """A row for every scale, electrode and frequency."""
+def write_cells(study: CorrelationStudy, path: str | os.PathLike[str]) -> None:
+    """Write a CSV file with a row for every scale, electrode and frequency."""
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(("scale", "channel", "frequency_hz", "r", "p", "q", "simulated"))
@@ -74,7 +80,7 @@ def write_cells(study: Study, path: str | os.PathLike[str]) -> None:
                 writer.writerow((*place, *numbers, str(study.simulated).lower()))
 
 
-def _grid(study: Study, scale: str) -> Figure:
+def _grid(study: CorrelationStudy, scale: str) -> Figure:
     found = study.power[scale]
     figure = Figure(figsize=(8, 1.4 + 0.14 * len(study.channels)), layout="constrained")
     axes = figure.subplots()
@@ -98,7 +104,7 @@ def _grid(study: Study, scale: str) -> Figure:
     return figure
 
 
-def _heads(study: Study, scale: str) -> Figure | None:
+def _heads(study: CorrelationStudy, scale: str) -> Figure | None:
     found, channels = study.power[scale], np.array(study.channels)
     maps, marked = {}, {}
     for band, (low_hz, high_hz) in _BANDS_HZ.items():

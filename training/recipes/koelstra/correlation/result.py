@@ -14,6 +14,8 @@ PAPER_THRESHOLD = 0.01
 
 @dataclass(frozen=True)
 class Finding:
+    """One electrode and frequency: the mean r, its p, and p adjusted for false discoveries (q)."""
+
     channel: str
     frequency_hz: int
     r: float
@@ -22,7 +24,9 @@ class Finding:
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class CorrelationStudy:
+    """The result of `correlate`. `trials` counts those that were usable."""
+
     channels: tuple[str, ...]
     power: Mapping[str, Correlation]
     """By rating scale: electrodes by frequencies."""
@@ -49,6 +53,7 @@ class Study:
         return sorted(cells, key=lambda finding: (finding.p, -abs(finding.r)))
 
     def headline(self) -> str:
+        """One line on the data and the settings."""
         return (
             f"{'SIMULATED data. ' if self.simulated else ''}Trials: {self.trials}. "
             f"People: {self.people}. Electrodes: {len(self.channels)}. "
@@ -56,6 +61,7 @@ class Study:
         )
 
     def summary(self, scale: str) -> str:
+        """One sentence on how many of a scale's tests passed, beside what chance gives."""
         found = self.power[scale]
         return (
             f"{len(self.findings(scale))} of {found.p.size} tests have p < {PAPER_THRESHOLD:g}, "
@@ -64,6 +70,7 @@ class Study:
         )
 
     def to_dict(self) -> dict[str, Any]:
+        """The object that `correlate --json` prints."""
         return {
             "trials": self.trials,
             "people": self.people,

@@ -1,14 +1,17 @@
 """Each trial's change in power from its baseline, by electrode and frequency."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import signal
 
+from edgeaffect.errors import DatasetError
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.extraction.epochs import Epoch
+from edgeaffect.training.extraction.epochs import SETTLING_S, Epoch
 from edgeaffect.training.extraction.eyes import cut_with_eog, remove_eyes
+from edgeaffect.training.extraction.plan import ChannelPlan, Outcome
 from edgeaffect.training.recipes.koelstra.segments import baseline_start_s
 from edgeaffect.training.signals.arrays import Floats
 from edgeaffect.training.signals.faults import UnusableEpochError
@@ -20,53 +23,50 @@ _RATE_HZ = 256.0
 _HIGH_PASS_HZ = 0.5
 
 
-def power_changes(
-    recording: Recording,
-    trials: Sequence[Trial],
-    eeg: Sequence[str],
-    last_s: float,
-    baseline_s: float,
-    margin_s: float,
-    eyes: str,
-) -> list[Floats | UnusableEpochError]:
-    """For each trial, electrodes by FREQUENCIES_HZ in µV²/Hz, or why it has none.
+@dataclass(frozen=True)
+class PowerChangePlan(ChannelPlan):
+    """Power in µV²/Hz over a trial's `last_s`, minus that of the `baseline_s` before its cue."""
 
-    No trial is held out in this study, so the eyes are fitted once for the whole recording.
-    """
-    changes: dict[int, Floats | UnusableEpochError] = {}
-    epochs = {}
-    for index, trial in enumerate(trials):
+    last_s: float
+    baseline_s: float
+    eyes: str
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(f"{name} {hz} Hz" for name in self.channels for hz in FREQUENCIES_HZ)
+
+    def stretch_s(self, trial: Trial) -> tuple[float, float]:
+        return trial.onset_s + baseline_start_s(trial, self.baseline_s), super().stretch_s(trial)[1]
+
+    def outcomes(self, recording: Recording, trials: Sequence[Trial]) -> Iterator[Outcome]:
+        """No trial is held out in this study, so the eyes are fitted once for the recording."""
+        if recording.rate_hz < 2 * FREQUENCIES_HZ[-1]:
+            raise DatasetError(
+                f"{recording.rate_hz:g} Hz does not reach {FREQUENCIES_HZ[-1]} Hz. "
+                f"Use recordings at {2 * FREQUENCIES_HZ[-1]} Hz or more."
+            )
+        cuts = [self._cut(recording, trial) for trial in trials]
+        epochs = [cut for cut in cuts if isinstance(cut, Epoch)]
+        cleaned = iter(remove_eyes(epochs, self.channels, self.eyes) if epochs else ())
+        for trial, cut in zip(trials, cuts, strict=True):
+            yield self._change(next(cleaned), trial) if isinstance(cut, Epoch) else cut
+
+    def _cut(self, recording: Recording, trial: Trial) -> Epoch | UnusableEpochError:
+        start_s, end_s = baseline_start_s(trial, self.baseline_s), trial.duration_s or 0.0
+        times = (trial.onset_s, start_s, end_s, min(SETTLING_S, self.margin_s))
         try:
-            epochs[index] = _cut(recording, trial, eeg, baseline_s, margin_s, eyes)
+            epoch = cut_with_eog(recording, self.channels, *times, self.eyes)
         except UnusableEpochError as error:
-            changes[index] = error.bare()
-    cleaned = remove_eyes(list(epochs.values()), eeg, eyes) if epochs else []
-    for index, epoch in zip(epochs, cleaned, strict=True):
-        trial, referred = trials[index], epoch.common_average()
+            return error.bare()
+        # A slower recording keeps its rate: one-second windows give the same frequencies.
+        rate_hz = min(_RATE_HZ, round(recording.rate_hz))
+        return epoch.resampled(rate_hz).filtered(_HIGH_PASS_HZ, None).cropped(start_s, end_s)
+
+    def _change(self, epoch: Epoch, trial: Trial) -> Floats:
+        referred = epoch.common_average()
         end_s, cue_s = trial.duration_s or 0.0, trial.stimulus_s - trial.onset_s
-        power = _density(referred, max(0.0, end_s - last_s), end_s)
-        changes[index] = power - (
-            _density(referred, cue_s - baseline_s, cue_s) if baseline_s else 0
-        )
-    return [changes[index] for index in range(len(trials))]
-
-
-def _cut(
-    recording: Recording,
-    trial: Trial,
-    eeg: Sequence[str],
-    baseline_s: float,
-    margin_s: float,
-    eyes: str,
-) -> Epoch:
-    end_s = trial.duration_s or 0.0
-    if end_s < WINDOW_S:
-        raise UnusableEpochError(f"it lasts {end_s:g} s, under {WINDOW_S:g} s")
-    start_s = baseline_start_s(trial, baseline_s)
-    epoch = cut_with_eog(recording, eeg, trial.onset_s, start_s, end_s, margin_s, eyes)
-    # A slower recording keeps its rate: one-second windows give the same frequencies.
-    rate_hz = min(_RATE_HZ, round(recording.rate_hz))
-    return epoch.resampled(rate_hz).filtered(_HIGH_PASS_HZ, None).cropped(start_s, end_s)
+        before = _density(referred, cue_s - self.baseline_s, cue_s) if self.baseline_s else 0
+        return (_density(referred, max(0.0, end_s - self.last_s), end_s) - before).reshape(1, -1)
 
 
 def _density(epoch: Epoch, start_s: float, stop_s: float) -> Floats:

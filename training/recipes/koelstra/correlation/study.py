@@ -9,22 +9,20 @@ import numpy as np
 from edgeaffect.errors import DatasetError, SettingsError
 from edgeaffect.training.datasets.dataset import Dataset, Progress, no_progress
 from edgeaffect.training.datasets.sharing import free_margin_s, without_sharing
-from edgeaffect.training.datasets.trial import Trial
 from edgeaffect.training.extraction.epochs import SETTLING_S
 from edgeaffect.training.extraction.eyes import eye_refusal
-from edgeaffect.training.extraction.plan import describe_dead, often_dead
+from edgeaffect.training.extraction.plan import Outcome, failures_in, measure_without_dead
 from edgeaffect.training.extraction.planned import chosen_eeg
-from edgeaffect.training.recipes.koelstra.correlation.result import Study
+from edgeaffect.training.recipes.koelstra.correlation.result import CorrelationStudy
 from edgeaffect.training.recipes.koelstra.correlation.spectra import (
-    FREQUENCIES_HZ,
     WINDOW_S,
-    power_changes,
+    PowerChangePlan,
 )
 from edgeaffect.training.recipes.koelstra.correlation.statistics import (
     FEWEST_TRIALS,
     correlate_people,
 )
-from edgeaffect.training.recipes.koelstra.segments import baseline_start_s, declared_baseline_s
+from edgeaffect.training.recipes.koelstra.segments import declared_baseline_s
 from edgeaffect.training.signals.arrays import Floats
 from edgeaffect.training.signals.faults import UnusableEpochError
 
@@ -39,11 +37,21 @@ def correlate(
     baseline_s: float | None = None,
     eyes: str | None = None,
     progress: Progress = no_progress,
-) -> Study:
-    """Correlate ratings (by default all `scales`) with power at every electrode and frequency.
+) -> CorrelationStudy:
+    """Correlate ratings with the change in EEG power, at every electrode and frequency.
 
-    Power is taken over each trial's `last_s`, minus that of the `baseline_s` before its cue
-    (by default, what the dataset declares). `eyes` defaults to the best that the channels allow.
+    Args:
+        dataset: Trials with ratings, as from `load_dataset(path, labelled=False)`.
+        scales: The rating scales to use. By default, all that the trials have.
+        last_s: The seconds at each trial's end whose power is measured.
+        baseline_s: The seconds before each cue whose power is subtracted. By default, what the
+            dataset declares.
+        eyes: "ica", "regress" or "keep". By default, the first that the channels allow.
+        progress: Called with a stage's name, the steps done and the steps in all.
+
+    Raises:
+        DatasetError: There are no ratings or EEG, or too few usable trials.
+        SettingsError: `last_s` or `baseline_s` is under a second.
     """
     scales = _chosen_scales(dataset, scales)
     if baseline_s is None:
@@ -52,28 +60,19 @@ def correlate(
         raise SettingsError(
             f"--last and --baseline need {WINDOW_S:g} s or more; --baseline may be 0."
         )
-
-    def stretch_s(trial: Trial) -> tuple[float, float]:
-        start_s = trial.onset_s + baseline_start_s(trial, baseline_s)
-        return start_s, trial.onset_s + (trial.duration_s or 0.0)
-
-    if baseline_s:
-        advice = "To use them all, give a shorter --baseline, or 0."
-        dataset = without_sharing(
-            dataset, stretch_s, f"A trial's {baseline_s:g} s baseline", advice
-        )
-    margin_s = free_margin_s(dataset, stretch_s, SETTLING_S)
-    notes = list(dataset.notes)
+    notes = []
     if not baseline_s:
         notes.append("No baseline is subtracted. If rest precedes each trial, give --baseline.")
     channels, eyes = _channels_and_eyes(dataset, eyes, notes)
-    outcomes = _outcomes(dataset, channels, last_s, baseline_s, margin_s, eyes, progress)
-    dead = [name for name in often_dead(outcomes) if name in channels]
-    if 0 < len(dead) < len(channels):
-        notes.append(f"The study leaves out {describe_dead(dead)}.")
-        channels = tuple(name for name in channels if name not in dead)
-        outcomes = _outcomes(dataset, channels, last_s, baseline_s, margin_s, eyes, progress)
-    changes = _changes(dataset, outcomes, len(channels), notes)
+    plan = PowerChangePlan(channels, last_s, baseline_s, eyes)
+    if baseline_s:
+        cause = f"A trial's {baseline_s:g} s baseline"
+        advice = "To use them all, give a shorter --baseline, or 0."
+        dataset = without_sharing(dataset, plan.stretch_s, cause, advice)
+    plan = plan.with_margin(free_margin_s(dataset, plan.stretch_s, SETTLING_S))
+    plan, outcomes, dead = measure_without_dead(plan, dataset, progress, WINDOW_S)
+    notes = [*dataset.notes, *notes, *(f"The study leaves out {notice}." for notice in dead)]
+    channels, changes = plan.channels, _changes(dataset, outcomes, plan, notes)
 
     people = [dataset.people == person for person in np.unique(dataset.people)]
     if min(map(np.count_nonzero, people)) < _TRIALS_FOR_SOUND_P:
@@ -104,7 +103,7 @@ def correlate(
         if (found := correlate_people([(columns[one][own], columns[other][own]) for own in people]))
     }
     used = int(np.isfinite(changes[:, 0, 0]).sum())
-    return Study(
+    return CorrelationStudy(
         channels, power, among, used, len(people), eyes, baseline_s, dataset.simulated, tuple(notes)
     )
 
@@ -134,47 +133,14 @@ def _channels_and_eyes(
     return channels, eyes
 
 
-def _outcomes(
-    dataset: Dataset,
-    channels: Sequence[str],
-    last_s: float,
-    baseline_s: float,
-    margin_s: float,
-    eyes: str,
-    progress: Progress,
-) -> list[Floats | UnusableEpochError]:
-    outcomes: dict[int, Floats | UnusableEpochError] = {}
-    for recording, indices in dataset.recordings(progress):
-        trials = [dataset.trials[index] for index in indices]
-        if recording.rate_hz < 2 * FREQUENCIES_HZ[-1]:
-            raise DatasetError(
-                f"{trials[0].where}: {recording.rate_hz:g} Hz does not reach "
-                f"{FREQUENCIES_HZ[-1]} Hz. Use recordings at {2 * FREQUENCIES_HZ[-1]} Hz or more."
-            )
-        try:
-            found = power_changes(recording, trials, channels, last_s, baseline_s, margin_s, eyes)
-        except DatasetError as error:
-            raise DatasetError(f"{trials[0].where}: {error}") from error
-        outcomes.update(zip(indices, found, strict=True))
-    return [outcomes[index] for index in range(len(dataset.trials))]
-
-
 def _changes(
-    dataset: Dataset,
-    outcomes: Sequence[Floats | UnusableEpochError],
-    electrodes: int,
-    notes: list[str],
+    dataset: Dataset, outcomes: Sequence[Outcome], plan: PowerChangePlan, notes: list[str]
 ) -> Floats:
     """Trials by electrodes by frequencies; NaN for a trial that cannot be used."""
-    changes = np.full((len(outcomes), electrodes, len(FREQUENCIES_HZ)), np.nan)
-    failures = []
-    for index, outcome in enumerate(outcomes):
-        if isinstance(outcome, UnusableEpochError):
-            failures.append(f"{dataset.trials[index].where}: {outcome}")
-        else:
-            changes[index] = outcome
+    failures, unusable = failures_in(dataset, outcomes), np.full((1, len(plan.names)), np.nan)
     if len(failures) == len(dataset.trials):
         raise DatasetError(f"No trial can be used. {failures[0]}. Check the times and --baseline.")
     if failures:
         notes.append(f"{len(failures)} trials are left out. The first is {failures[0]}.")
-    return changes
+    rows = [unusable if isinstance(each, UnusableEpochError) else each for each in outcomes]
+    return np.array(rows, np.float64).reshape(len(rows), len(plan.channels), -1)

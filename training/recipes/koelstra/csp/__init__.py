@@ -1,1 +1,1 @@
-"""Common spatial patterns."""
+"""The `csp-svm` recipe: common spatial patterns. Start with `recipe.py`."""

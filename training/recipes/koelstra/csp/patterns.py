@@ -13,7 +13,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 from edgeaffect.errors import DatasetError
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.extraction.epoch_transformer import EpochTransformer
+from edgeaffect.training.extraction.transformers import EpochTransformer
 from edgeaffect.training.recipes.koelstra.folded import SMALLEST_POWER
 from edgeaffect.training.recipes.koelstra.segments import EegPlan, segments_of
 from edgeaffect.training.signals.arrays import Floats
@@ -27,6 +27,7 @@ class Covariances(EpochTransformer):
     """The upper triangle of each epoch's covariance between channels, row by row."""
 
     def transform(self, X: Any) -> Floats:
+        """From epochs by channels by time to a row of covariances for each epoch."""
         epochs = self._epochs(X)
         centred = epochs - epochs.mean(axis=2, keepdims=True)
         covariance = centred @ centred.transpose(0, 2, 1) / epochs.shape[2]
@@ -45,6 +46,7 @@ class SpatialPatterns(TransformerMixin, BaseEstimator):
         self.shrinkage = shrinkage
 
     def fit(self, X: Any, y: Any) -> Self:
+        """Fit the filters to the classes `y`. Raises `ValueError` unless `X` holds covariances."""
         x, y = validate_data(self, X, y, dtype=np.float64)
         channels = math.isqrt(2 * x.shape[1])
         upper = np.triu_indices(channels)
@@ -83,6 +85,7 @@ class SpatialPatterns(TransformerMixin, BaseEstimator):
         return self
 
     def transform(self, X: Any) -> Floats:
+        """The log variance of each component, for each row of covariances."""
         check_is_fitted(self)
         x = validate_data(self, X, dtype=np.float64, reset=False)
         return np.asarray(np.log(np.maximum(x @ self.to_powers_, SMALLEST_POWER)))
@@ -95,6 +98,8 @@ class SpatialPatterns(TransformerMixin, BaseEstimator):
 
 @dataclass(frozen=True)
 class CspPlan(EegPlan):
+    """Gives each segment's covariances between channels as a row."""
+
     @property
     def names(self) -> tuple[str, ...]:
         pairs = zip(*np.triu_indices(len(self.channels)), strict=True)

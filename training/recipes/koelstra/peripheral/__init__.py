@@ -1,1 +1,1 @@
-"""Skin, heart, breath, temperature, muscles and eyes."""
+"""The `peripheral-svm` recipe: skin, heart, breath, muscles and eyes. Start with `recipe.py`."""

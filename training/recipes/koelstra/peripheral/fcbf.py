@@ -5,15 +5,14 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special, stats
-from sklearn.base import BaseEstimator
-from sklearn.feature_selection import SelectorMixin
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_is_fitted, validate_data
 
+from edgeaffect.training.method.classifier import SupervisedSelector
 from edgeaffect.training.signals.arrays import Floats, Indices
 
 
-class FastCorrelationFilter(SelectorMixin, BaseEstimator):
+class FastCorrelationFilter(SupervisedSelector):
     """Keep the features that tell more about the class than a better feature tells about them.
 
     Each feature is cut into `bins` equally filled bins. `relevance_` is its symmetrical
@@ -26,6 +25,7 @@ class FastCorrelationFilter(SelectorMixin, BaseEstimator):
         self.bins = bins
 
     def fit(self, X: Any, y: Any) -> Self:
+        """Choose features on rows `X` and labels `y`. Raises `ValueError` for under two bins."""
         x, y = validate_data(self, X, y)
         check_classification_targets(y)
         if self.bins < 2:
@@ -46,12 +46,6 @@ class FastCorrelationFilter(SelectorMixin, BaseEstimator):
     def _get_support_mask(self) -> NDArray[np.bool_]:
         check_is_fitted(self)
         return self.support_
-
-    def __sklearn_tags__(self) -> Any:
-        tags = super().__sklearn_tags__()
-        tags.target_tags.required = True
-        tags.transformer_tags.preserves_dtype = ["float64", "float32"]
-        return tags
 
 
 def _symmetrical_uncertainty(one: Indices, columns: Indices) -> Floats:

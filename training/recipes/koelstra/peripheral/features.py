@@ -9,14 +9,15 @@ import numpy as np
 from edgeaffect.errors import DatasetError
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.extraction.epoch_transformer import EpochTransformer
 from edgeaffect.training.extraction.epochs import cut_epoch, describe_stretch
 from edgeaffect.training.extraction.plan import ChannelPlan
+from edgeaffect.training.extraction.transformers import EpochTransformer
 from edgeaffect.training.recipes.koelstra.peripheral.measures import MEASURES, Segment
 from edgeaffect.training.recipes.koelstra.segments import segments_of
 from edgeaffect.training.signals.arrays import Floats
 from edgeaffect.training.signals.faults import check_not_flat
 
+# Enough for a few breaths on each side, from which the peak finders take their thresholds.
 _CONTEXT_S = 12.0
 _FLAT_S = 6.0
 _LOWEST_RATE_HZ = 4.0
@@ -45,6 +46,7 @@ class PeripheralFeatures(EpochTransformer):
         self.rate_hz = rate_hz
 
     def transform(self, X: Any) -> Floats:
+        """A row for each epoch. Raises `ValueError` unless `kinds` names every channel."""
         epochs = self._epochs(X)
         if len(self.kinds) != epochs.shape[1] or not set(self.kinds) <= set(MEASURES):
             raise ValueError(
@@ -55,7 +57,7 @@ class PeripheralFeatures(EpochTransformer):
         return np.array([_row(epoch, self.kinds, self.rate_hz, whole) for epoch in epochs])
 
     def get_feature_names_out(self, input_features: Any = None) -> Any:
-        """`input_features` names the channels; by default their kinds do."""
+        """The columns' names. `input_features` names the channels; by default their kinds do."""
         channels = self.kinds if input_features is None else input_features
         pairs = zip(channels, self.kinds, strict=True)
         names = [f"{channel} {name}" for channel, kind in pairs for name in _measure_names(kind)]
@@ -64,6 +66,8 @@ class PeripheralFeatures(EpochTransformer):
 
 @dataclass(frozen=True)
 class PeripheralPlan(ChannelPlan):
+    """Gives a row of peripheral features for each segment. `kinds` has an entry a channel."""
+
     kinds: tuple[str, ...]
     segment_s: float
 

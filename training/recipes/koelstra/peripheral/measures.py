@@ -21,7 +21,7 @@ _SILENT_POWER = 1e-24
 
 @dataclass(frozen=True, eq=False)
 class Segment:
-    """A stretch of one channel, inside the signal around it that filters and thresholds need."""
+    """The `part` of one channel that is measured, inside the `context` that filters need."""
 
     context: Floats
     rate_hz: float
@@ -29,22 +29,26 @@ class Segment:
 
     @property
     def samples(self) -> Floats:
+        """The part's own samples."""
         return self.context[self.part]
 
     @property
     def start_s(self) -> float:
+        """The part's start, in seconds of the context."""
         return float(self.part.start / self.rate_hz)
 
     @property
     def stop_s(self) -> float:
+        """The part's end, in seconds of the context."""
         return float(self.part.stop / self.rate_hz)
 
     def filtered(self, low_hz: float | None, high_hz: float) -> Floats:
+        """The part, after filtering the whole context to a band."""
         level = self.context[0]
         return band_pass(self.context - level, self.rate_hz, low_hz, high_hz, order=2)[self.part]
 
     def slope(self) -> Floats:
-        """Per second, below 2 Hz: above that a slow signal's derivative is only noise."""
+        """The change per second, below 2 Hz: above that a slow signal's derivative is noise."""
         return np.diff(self.filtered(None, 2.0)) * self.rate_hz
 
     def cycles(self, times_s: Floats) -> Floats:

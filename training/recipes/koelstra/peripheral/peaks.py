@@ -11,11 +11,13 @@ _CLEAR_BLINK, _FAINT_BLINK = 5.0, 3.0
 
 
 def pulse_beats(pulse: Floats, rate_hz: float) -> Floats:
+    """The times of the heart beats in a blood volume pulse."""
     wave = band_pass(pulse - pulse[0], rate_hz, 0.5, 5.0, order=2)
     return _prominent(wave, rate_hz, apart_s=0.3, share=0.35)
 
 
 def ecg_beats(ecg: Floats, rate_hz: float) -> Floats:
+    """The times of the heart beats in an ECG."""
     # The QRS complex's envelope has one peak, whichever way round the leads are.
     power = band_pass(ecg - ecg[0], rate_hz, min(8.0, rate_hz / 4), 20.0, order=2) ** 2
     envelope = np.sqrt(ndimage.gaussian_filter1d(power, 0.03 * rate_hz))
@@ -23,11 +25,13 @@ def ecg_beats(ecg: Floats, rate_hz: float) -> Floats:
 
 
 def breaths(belt: Floats, rate_hz: float) -> Floats:
+    """The times at which a breathing belt peaks."""
     wave = band_pass(belt - belt[0], rate_hz, 0.05, 1.0, order=2)
     return _prominent(wave, rate_hz, apart_s=1.5, share=0.3)
 
 
 def blinks(eog: Floats, rate_hz: float) -> Floats:
+    """The times of the blinks in an EOG of either polarity."""
     wave = band_pass(eog - eog[0], rate_hz, 1.0, 10.0, order=2)
     if np.sum(wave**3) < 0:
         wave = -wave

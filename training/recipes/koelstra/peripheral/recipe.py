@@ -10,6 +10,7 @@ from sklearn.preprocessing import MinMaxScaler
 
 from edgeaffect.errors import DatasetError, SettingsError
 from edgeaffect.recording import Recording
+from edgeaffect.recordings.names import kind_of
 from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.extraction.plan import RowPlan
 from edgeaffect.training.method.recipe import Estimator, Rows, Section, SectionTable
@@ -19,7 +20,7 @@ from edgeaffect.training.recipes.koelstra.peripheral.features import PeripheralP
 from edgeaffect.training.recipes.koelstra.peripheral.measures import MEASURES
 from edgeaffect.training.recipes.koelstra.svm import SvmSearch
 from edgeaffect.training.signals.arrays import Indices
-from edgeaffect.training.signals.channels import kind_of, rows_of
+from edgeaffect.training.signals.channels import rows_of
 
 
 @dataclass(frozen=True)
@@ -52,6 +53,7 @@ class PeripheralSvm(SegmentSvm):
         return PeripheralPlan(tuple(kinds), tuple(kinds.values()), self.segment_s)
 
     def front_end(self) -> Pipeline:
+        """Min-max scaling and the correlation filter, unfitted."""
         chooser = FastCorrelationFilter(self.threshold)
         return Pipeline([("scale", MinMaxScaler()), ("filter", chooser)])
 
@@ -72,7 +74,7 @@ class PeripheralSvm(SegmentSvm):
 def filter_section(
     dataset: Dataset, rows: Rows, chooser: FastCorrelationFilter, columns: Sequence[int]
 ) -> Section:
-    """`columns` are those of `rows` that the filter saw."""
+    """The report's table of the features kept. `columns` are those that the filter saw."""
     labels = dataset.labels[rows.trial]
     present = np.unique(labels)
     lines: list[tuple[str | float, ...]] = [

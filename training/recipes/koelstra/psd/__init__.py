@@ -1,1 +1,1 @@
-"""Power in overlapping bands, and its differences between electrodes."""
+"""The `psd-svm` recipe: band power, and its differences between electrodes. See `recipe.py`."""

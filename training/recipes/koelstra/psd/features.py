@@ -12,7 +12,7 @@ from sklearn.utils.validation import check_is_fitted, validate_data
 
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.trial import Trial
-from edgeaffect.training.extraction.epoch_transformer import EpochTransformer
+from edgeaffect.training.extraction.transformers import EpochTransformer
 from edgeaffect.training.recipes.koelstra.segments import EegPlan, baseline_start_s, segments_of
 from edgeaffect.training.signals.arrays import Floats
 
@@ -32,7 +32,10 @@ def overlapping_bands(band_hz: Band, width_hz: float) -> list[Band]:
 
 
 class BandPowers(EpochTransformer):
-    """The natural log of each band's power, by band and then channel, from Welch's method."""
+    """The natural log of the power in each band, by Welch's method with 2 s windows.
+
+    `rate_hz` is the epochs' sampling rate, and `bands_hz` lists each band's lower and upper edge.
+    """
 
     def __init__(
         self,
@@ -43,6 +46,7 @@ class BandPowers(EpochTransformer):
         self.bands_hz = bands_hz
 
     def transform(self, X: Any) -> Floats:
+        """From epochs by channels by time to a row for each epoch, by band and then channel."""
         epochs = self._epochs(X)
         window = min(epochs.shape[2], round(_WINDOW_S * self.rate_hz))
         frequencies, density = signal.welch(
@@ -68,6 +72,7 @@ class PairDifferences(TransformerMixin, BaseEstimator):
         self.channels = channels
 
     def fit(self, X: Any, y: Any = None) -> Self:
+        """Learn the variances. Raises `ValueError` unless the columns are runs of `channels`."""
         x = validate_data(self, X, dtype=np.float64)
         if x.shape[1] % self.channels:
             raise ValueError(f"{x.shape[1]} features are not whole runs of {self.channels}.")
@@ -85,6 +90,7 @@ class PairDifferences(TransformerMixin, BaseEstimator):
         return self
 
     def transform(self, X: Any) -> Floats:
+        """Rows of the same length, whose inner products are those of the full set."""
         check_is_fitted(self)
         x = validate_data(self, X, dtype=np.float64, reset=False)
         return np.asarray((self._runs(x) @ self.mixing_).transpose(1, 0, 2).reshape(x.shape))
@@ -102,11 +108,14 @@ def _precision(variance: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class PsdPlan(EegPlan):
+    """Gives each segment's log band powers, less those of the `baseline_s` before the cue."""
+
     widths_hz: tuple[float, ...]
     baseline_s: float
 
     @property
     def bands_hz(self) -> list[Band]:
+        """The bands of every width, in the order of the columns."""
         return [band for width in self.widths_hz for band in overlapping_bands(self.band_hz, width)]
 
     @property
@@ -118,6 +127,7 @@ class PsdPlan(EegPlan):
         )
 
     def columns_of(self, width_hz: float) -> slice:
+        """The columns that hold the bands of one width."""
         counts = [len(overlapping_bands(self.band_hz, width)) for width in self.widths_hz]
         place = self.widths_hz.index(width_hz)
         first = sum(counts[:place]) * len(self.channels)

@@ -83,10 +83,12 @@ class PsdSvm(EegSvm):
 
 
 def named_widths(plan: PsdPlan) -> dict[str, float]:
+    """The plan's bandwidths, by names such as "3 Hz"."""
     return {f"{width_hz:g} Hz": width_hz for width_hz in plan.widths_hz}
 
 
 def spectrum_sections(dataset: Dataset, rows: Rows, plan: PsdPlan, choice: str) -> list[Section]:
+    """The report's sections on the classes' spectra, at the bandwidth named `choice`."""
     from edgeaffect.training.recipes.koelstra.psd.report import contrast_sections
 
     width_hz = named_widths(plan)[choice]
