@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from edgeaffect.cli.files.reader_options import reader_options
+from edgeaffect.cli.gate_options import gate_options
 from edgeaffect.settings import BLINK_MODES
 
 Command = Callable[..., Any]
@@ -21,7 +22,7 @@ def _gathering(keyword: str, names: Sequence[str], *flags: Decorator) -> Decorat
         @functools.wraps(command)
         def gathered(**given: Any) -> Any:
             values = {name: given.pop(name) for name in names}
-            chosen = {k: v for k, v in values.items() if v not in (None, ()) and v is not False}
+            chosen = {k: v for k, v in values.items() if v not in (None, (), {}) and v is not False}
             return command(**given, **{keyword: chosen})
 
         decorated: Command = gathered
@@ -131,7 +132,7 @@ protocol_options = _gathering(
 
 recipe_options = _gathering(
     "tuning",
-    ("pairs", "brain_only", "blinks", "window_s", "hop_s", "span_s"),
+    ("pairs", "brain_only", "blinks", "window_s", "hop_s", "span_s", "gate"),
     click.option(
         "-O",
         "--option",
@@ -146,13 +147,14 @@ recipe_options = _gathering(
     click.option("--window", "window_s", type=float, metavar="SECONDS", help="A window's length."),
     click.option("--hop", "hop_s", type=float, metavar="SECONDS", help="The step between windows."),
     click.option("--span", "span_s", type=float, metavar="SECONDS", help="Signal behind a label."),
+    gate_options,
 )
 
 
 def options_from(tuning: Mapping[str, Any]) -> dict[str, Any]:
     """The recipe's options, whether given by their own flags or by -O."""
-    flags = {name: value for name, value in tuning.items() if name != "pairs"}
-    return dict(tuning.get("pairs", ())) | flags
+    flags = {name: value for name, value in tuning.items() if name not in ("pairs", "gate")}
+    return {**dict(tuning.get("pairs", ())), **flags, **tuning.get("gate", {})}
 
 
 recipe_option = click.option(
