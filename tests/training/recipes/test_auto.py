@@ -126,3 +126,22 @@ def test_baselines_carry_a_model_over_to_a_wearer_who_only_rested(tmp_path):
 def test_a_wearer_without_a_baseline_is_named():
     with pytest.raises(DatasetError, match="'nobody' has none"):
         Auto(wearer="nobody").check(noise_dataset(n_trials=4, rests=True))
+
+
+def test_the_discriminant_does_not_mind_where_its_features_lie():
+    rows, labels = gaussians(0, 300)
+    near, far = (
+        DiscriminantBlend(0).fit(rows + at, labels).predict_proba(rows + at) for at in (0, 1e5)
+    )
+    assert far == pytest.approx(near, abs=1e-3)
+
+
+def test_leaving_out_a_contrary_person_does_not_make_the_model_surer_of_them():
+    rows, labels = gaussians(2, 1200, distance=0.5)
+    people = np.arange(1200) // 100
+    labels[people == 0] = 2 - labels[people == 0]
+    with_them, without = (
+        DiscriminantBlend(0).fit(rows[kept], labels[kept], people[kept]).predict_proba(rows)
+        for kept in (people != 1, people != 0)
+    )
+    assert without.max(axis=1).mean() == pytest.approx(with_them.max(axis=1).mean(), abs=0.01)

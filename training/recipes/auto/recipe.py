@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, ClassVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -34,6 +35,7 @@ from edgeaffect.training.recipes.auto.blend import DiscriminantBlend
 from edgeaffect.training.recipes.auto.classifiers import (
     DISCRIMINANTS,
     Kind,
+    ScaledBlock,
     fit_calibrated,
     fit_discriminants,
 )
@@ -42,6 +44,9 @@ from edgeaffect.training.recipes.auto.features import summaries
 from edgeaffect.training.signals.arrays import Floats, Indices
 
 _SPAN_S = 8.0  # the longest whose stream and model still fit 32 KB of RAM
+# The permutation test fits one fold's rows under many labellings. What no label enters is done
+# once, and kept for as long as those rows live.
+_BLOCKS: WeakKeyDictionary[Rows, dict[object, list[ScaledBlock]]] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,21 +105,19 @@ class Auto(StreamRecipe):
 
     def fit(self, rows: Rows, labels: Indices, groups: Indices, seed: int) -> Choice:
         shifts, modes = list(summaries(self.brain_only).values()), self._blink_modes
-        blocks = [slice(at * len(shifts), (at + 1) * len(shifts)) for at in range(len(modes))]
-        scalers = [LogScaler(shifts) for _ in blocks]
-        scaled = [
-            scaler.fit_transform(rows.x[:, block])
-            for scaler, block in zip(scalers, blocks, strict=True)
-        ]
+        columns = [slice(at * len(shifts), (at + 1) * len(shifts)) for at in range(len(modes))]
+        known, key = _BLOCKS.setdefault(rows, {}), (self.brain_only, modes, seed)
+        if key not in known:
+            known[key] = [ScaledBlock(rows.x[:, each], shifts, seed) for each in columns]
+        blocks = known[key]
         tuner = Tuner(np.unique(labels, return_inverse=True)[1], groups, seed)
-        losses = dict(zip(modes, map(tuner.loss, scaled), strict=True)) if modes[1:] else {}
-        best = int(np.argmin(list(losses.values()) or [0]))
+        losses = [tuner.loss(block.scaled) for block in blocks] if modes[1:] else []
+        best = int(np.argmin(losses or [0]))
         if self.model in DISCRIMINANTS:
-            model = fit_discriminants(self.model, scalers[best], scaled[best], labels, tuner, seed)
+            model = fit_discriminants(self.model, blocks[best], labels, tuner)
         else:
-            x = rows.x[:, blocks[best]]
-            model = fit_calibrated(self.model, scalers[best], x, labels, groups, seed)
-        return Choice(model, modes[best], blocks[best], losses)
+            model = fit_calibrated(self.model, blocks[best], labels, groups, seed)
+        return Choice(model, modes[best], columns[best], dict(zip(modes, losses, strict=False)))
 
     def deploy(self, estimator: Choice, rows: Rows) -> Deployment:
         register_converters(LogScaler, DiscriminantBlend)
