@@ -155,6 +155,7 @@ def test_the_status_is_online_again_after_a_one_sided_drop(tmp_path):
         closing(Mqtt(f"127.0.0.1:{broker.port}")) as output,
     ):
         output.send(reading())
+        eventually(lambda: texts(got, "reading"))
         # The broker's end stays open through the copy, while ours sees only its end of file.
         ours = output._client.socket()
         with ours.dup():
