@@ -22,15 +22,26 @@ StretchOf = Callable[[Trial], tuple[float, float]]
 """Gives the start and end of what a recipe needs of a trial, in seconds of its recording."""
 
 
+def listed_stretch_s(trial: Trial) -> tuple[float, float]:
+    """The `StretchOf` for a recipe that needs nothing outside the trial."""
+    return trial.onset_s, trial.onset_s + (trial.duration_s or 0.0)
+
+
+def least_gap_s(trials: Sequence[Trial], stretch_of: StretchOf = listed_stretch_s) -> float:
+    """The seconds between the two closest trials of one signal; infinite if there are no two."""
+    gaps_s = (gaps.min(initial=np.inf) for _, _, gaps in _distances(trials, stretch_of))
+    return float(min(gaps_s, default=np.inf))
+
+
 def free_margin_s(dataset: Dataset, stretch_of: StretchOf, wanted_s: float) -> float:
     """The seconds, up to `wanted_s`, that all trials can read on each side without meeting.
 
     One margin serves all trials. A filter's output depends on its padding, so margins that
     followed each trial's neighbours could give the class away.
     """
-    gaps_s = (gaps.min(initial=np.inf) for _, _, gaps in _distances(dataset.trials, stretch_of))
+    half_s = least_gap_s(dataset.trials, stretch_of) / 2
     # One sample is kept in hand, since onsets are rounded to samples.
-    return float(np.clip(min(gaps_s) / 2 - 1 / dataset.rate_hz, 0, wanted_s))
+    return float(np.clip(half_s - 1 / dataset.rate_hz, 0, wanted_s))
 
 
 def without_sharing(dataset: Dataset, stretch_of: StretchOf, cause: str, advice: str) -> Dataset:

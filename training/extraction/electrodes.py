@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from edgeaffect.errors import DatasetError, EdgeAffectWarning, SettingsError
 from edgeaffect.recording import Recording
+from edgeaffect.settings import GATE_OPTIONS
 from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.datasets.trial import Trial
 from edgeaffect.training.extraction.eyes import cut_eeg
@@ -37,7 +38,7 @@ def effort_for_electrodes(dataset: Dataset) -> Effort:
 def warn_of_unused(recipe: Recipe, dataset: Dataset, live_only: tuple[str, ...]) -> None:
     """Warn of options that were set but mean nothing for this number of channels."""
     several = len(electrodes_of(dataset)) > 1
-    for option in live_only if several else ("eyes",):
+    for option in (*live_only, *GATE_OPTIONS) if several else ("eyes",):
         if getattr(recipe, option) != getattr(type(recipe), option):
             warnings.warn(
                 f"{recipe.name} ignores the option {option}, which applies only to "

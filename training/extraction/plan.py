@@ -18,6 +18,7 @@ from edgeaffect.errors import DatasetError, EdgeAffectWarning, ModelError
 from edgeaffect.model import ModelInfo
 from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.dataset import Dataset, Progress
+from edgeaffect.training.datasets.sharing import listed_stretch_s
 from edgeaffect.training.datasets.trial import Trial
 from edgeaffect.training.method.recipe import Rows
 from edgeaffect.training.signals.arrays import Floats
@@ -68,7 +69,7 @@ class RowPlan(ABC):
 
     def stretch_s(self, trial: Trial) -> tuple[float, float]:
         """The start and end of all that `measure` needs, in seconds of the recording."""
-        return trial.onset_s, trial.onset_s + (trial.duration_s or 0.0)
+        return listed_stretch_s(trial)
 
     @property
     def reference(self) -> tuple[str, str] | None:

@@ -1,7 +1,7 @@
 """Rows for training from the C core's stream: the very numbers that a live model sees."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -10,11 +10,13 @@ from numpy.typing import NDArray
 from edgeaffect.errors import DatasetError
 from edgeaffect.features import FeatureTable, compute_features, summary_names
 from edgeaffect.prediction import possible_hops
-from edgeaffect.recording import Recording
+from edgeaffect.recording import Gap, Recording
 from edgeaffect.recordings import to_single_channel
 from edgeaffect.settings import Settings
-from edgeaffect.training.datasets.dataset import ROUNDED_TIMES_S, Dataset, Progress
+from edgeaffect.training.datasets.dataset import Dataset, Progress
+from edgeaffect.training.datasets.sharing import least_gap_s
 from edgeaffect.training.datasets.trial import Trial
+from edgeaffect.training.extraction.stream_options import training_gate
 from edgeaffect.training.method.familiarity import PROFILE
 from edgeaffect.training.method.recipe import Recipe, Rows
 from edgeaffect.training.signals.arrays import Indices
@@ -28,6 +30,8 @@ _EYE_MUSCLE = (
 )
 # Neighbouring spans overlap almost wholly, so more rows would only slow the fits.
 _MOST_ROWS = 3000
+# After this long, the gate's 0.8 Hz high-pass filter remembers under 1 % of a sample.
+_CONDITIONING_MEMORY_S = 1.5
 
 
 def fitting_trials(dataset: Dataset, wanted_s: float) -> float:
@@ -46,7 +50,7 @@ def stream_settings(recipe: Recipe, dataset: Dataset, **defaults: Any) -> Settin
     if options["span_s"] is None:
         span_s = fitting_trials(dataset, defaults.get("span_s", Settings.span_s))
         chosen["span_s"] = max(span_s, chosen.get("window_s", Settings.window_s))
-    settings = Settings(rate_hz=dataset.rate_hz, **chosen)
+    settings = Settings(rate_hz=dataset.rate_hz, gate=training_gate(recipe, dataset), **chosen)
     longest_s = max(trial.duration_s or np.inf for trial in dataset.trials)
     if longest_s + settings.hop_s < settings.span_s:
         raise DatasetError(
@@ -68,19 +72,26 @@ def span_rows(
     settings: Settings,
     channels: Iterable[Channel],
 ) -> Rows:
-    """The named summaries of the spans in each trial, a window or more apart."""
+    """The named summaries of the spans in each trial, a window or more apart.
+
+    Each recording is streamed whole, as it would be live. If that would let one trial hear
+    another's samples, every trial is streamed alone, as if it had a file of its own.
+    """
     available = summary_names(settings)
     columns = [available.index(name) for name in (*names, *PROFILE, *_EYE_MUSCLE)]
     total_s = sum(trial.duration_s or 0 for trial in trials)
     step = round(max(settings.window_s, total_s / _MOST_ROWS) / settings.hop_s)
     blocks: list[NDArray[np.float32]] = [np.empty((0, len(columns)), np.float32)] * len(trials)
     offered = np.zeros(len(trials), np.intp)
+    reach_s = _reach_s(settings)
+    alone = reach_s > 0 and least_gap_s(trials) < reach_s
     for recording, indices in channels:
-        table = compute_features(recording, settings)
-        read_until_s = 0.0
-        for index in sorted(indices, key=lambda index: trials[index].onset_s):
-            hops, offered[index] = _spaced_hops(table, trials[index], step, read_until_s)
-            read_until_s = table.t[hops].max(initial=read_until_s)
+        whole = None if alone else compute_features(recording, settings)
+        for index in indices:
+            trial = trials[index]
+            table = whole or compute_features(_cut_out(recording, trial), settings)
+            possible = possible_hops(table, 0.0 if alone else trial.onset_s, trial.duration_s)
+            hops, offered[index] = _spaced_hops(table, possible, step)
             blocks[index] = table.summaries[hops][:, columns]
     x, profile, eye_muscle = np.hsplit(
         np.concatenate(blocks), np.cumsum([len(names), len(PROFILE)])
@@ -96,18 +107,33 @@ def span_rows(
     )
 
 
-def _spaced_hops(
-    table: FeatureTable, trial: Trial, step: int, read_until_s: float
-) -> tuple[Indices, int]:
-    """The first ready hop of every `step` in the trial, and how many there could have been."""
-    possible = possible_hops(table, trial.onset_s, trial.duration_s)
-    # A span may start up to a hop early. It must not take samples that the trial before has read,
-    # unless the trial has no other span. Trials listed as overlapping are left to the splits.
-    settings = table.settings
-    span_samples = settings.window + (settings.span_windows - 1) * settings.hop
-    clear = np.rint((table.t[possible] - read_until_s) * settings.rate_hz) >= span_samples
-    if 0 < read_until_s <= trial.onset_s + ROUNDED_TIMES_S and table.ready[possible[clear]].any():
-        possible = possible[clear]
+def _reach_s(settings: Settings) -> float:
+    """How far before a trial the stream can hear samples that an earlier trial has read."""
+    # A span may start up to a hop early. If hops divide the window, that is where another ends.
+    early_s = settings.hop_s if settings.window % settings.hop else 0.0
+    return early_s + (_CONDITIONING_MEMORY_S if settings.gate.conditioning else 0.0)
+
+
+def _cut_out(recording: Recording, trial: Trial) -> Recording:
+    """The trial as a recording of its own, with what the gate needs of the whole."""
+    own = trial.samples_in(recording)
+    first, length = own.start, own.stop - own.start
+    gaps = tuple(
+        Gap(max(0, gap.start - first), min(length, gap.stop - first), gap.missing)
+        for gap in recording.gaps
+        if first < gap.stop and gap.start < own.stop
+    )
+    contact = tuple(
+        replace(report, sample=min(length, report.sample - first))
+        for report in recording.contact
+        if first < report.sample < own.stop + recording.rate_hz
+    )
+    samples = recording.samples[:, own]
+    return replace(recording, samples=samples, gaps=gaps, contact=contact, esense=(), clock=())
+
+
+def _spaced_hops(table: FeatureTable, possible: Indices, step: int) -> tuple[Indices, int]:
+    """The first ready hop of every `step` that are possible, and how many there could have been."""
     ready = np.flatnonzero(table.ready[possible])
     first = np.unique(ready // step, return_index=True)[1]
     return possible[ready[first]], -(-len(possible) // step)

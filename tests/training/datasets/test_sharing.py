@@ -54,8 +54,17 @@ def test_a_sample_reaches_one_trial_at_most(name, options, rest_s):
     assert max(reached) == 1
 
 
-def test_live_spans_that_start_early_leave_the_previous_trial_its_samples():
-    recipe = make_recipe("wavelet-svm", {"window_s": 1, "hop_s": 0.75, "mains_hz": 0})
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [
+        ("auto", {}),
+        ("single-electrode", {}),
+        ("clwf-pnn", {}),
+        ("wavelet-svm", {"window_s": 1, "hop_s": 0.75, "conditioning": False}),
+    ],
+)
+def test_the_live_stream_carries_no_sample_into_the_next_trial(name, options):
+    recipe = make_recipe(name, options)
     dataset = back_to_back("abab", 3.0, channels=("Fp1",))
     plain = rows_of(recipe, dataset)
     for sample in range(5 * 128, 7 * 128, 16):

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from edgeaffect.errors import DatasetError, EdgeAffectWarning
+from edgeaffect.errors import DatasetError
 from edgeaffect.recording import Gap, Recording
 from edgeaffect.training.datasets.ensembles import average_trials
 from edgeaffect.training.extraction.epochs import cut_epoch
@@ -24,16 +24,15 @@ def test_an_epoch_is_timed_from_its_onset_and_in_microvolts():
     assert epoch.between(-0.5, 1.0)[0] == pytest.approx(np.arange(450, 600) * 1000)
 
 
-def test_electrodes_without_units_share_one_scale_and_volts_are_recognised():
-    microvolts = 20000 + background(["Fp1", "C3", "GSR"], 4, np.random.default_rng(0))
-    channels = ("Fp1", "C3", "GSR")
+def test_an_electrode_without_units_is_in_microvolts_unless_it_is_as_small_as_volts():
+    microvolts = 20000 + background(["Fp1"], 4, np.random.default_rng(0))
+    channels = ("Fp1",)
 
     def cut(samples, units):
         return cut_epoch(Recording(samples, RATE_HZ, channels, units), channels, 0, 0, 4).samples
 
-    assert cut(microvolts, ("counts", "", "")) == pytest.approx(microvolts)
-    with pytest.warns(EdgeAffectWarning, match="taking them as V"):
-        assert cut(microvolts * [[1e-6], [1e-6], [1]], ("",) * 3) == pytest.approx(microvolts)
+    assert cut(microvolts, ("",)) == pytest.approx(microvolts)
+    assert cut(microvolts * 1e-6, ("",)) == pytest.approx(microvolts)
 
 
 def test_margins_stop_at_gaps_and_missing_samples():

@@ -22,6 +22,7 @@ from edgeaffect.training.extraction.spans import (
     span_rows,
     stream_settings,
 )
+from edgeaffect.training.extraction.stream_options import GatedRecipe
 from edgeaffect.training.method.converters import register_converters
 from edgeaffect.training.method.published import mean_over_people, trial_means
 from edgeaffect.training.method.recipe import (
@@ -29,7 +30,6 @@ from edgeaffect.training.method.recipe import (
     Effort,
     Estimator,
     Published,
-    Recipe,
     Rows,
     Section,
 )
@@ -49,7 +49,7 @@ from edgeaffect.training.signals.arrays import Indices
 
 
 @dataclass(frozen=True)
-class ClwfPnn(Recipe):
+class ClwfPnn(GatedRecipe):
     """One wavelet level per electrode, chosen by a genetic search, and a probabilistic network."""
 
     name: ClassVar[str] = "clwf-pnn"

@@ -22,6 +22,7 @@ from edgeaffect.training.extraction.spans import (
     span_rows,
     stream_settings,
 )
+from edgeaffect.training.extraction.stream_options import GatedRecipe
 from edgeaffect.training.method.converters import register_converters
 from edgeaffect.training.method.published import mean_over_people
 from edgeaffect.training.method.recipe import (
@@ -29,7 +30,6 @@ from edgeaffect.training.method.recipe import (
     Effort,
     Estimator,
     Published,
-    Recipe,
     Rows,
     Section,
 )
@@ -46,7 +46,7 @@ _HOPS_A_WINDOW = 8
 
 
 @dataclass(frozen=True)
-class WaveletSvm(Recipe):
+class WaveletSvm(GatedRecipe):
     """Meyer sub-trial statistics, selection by PCA, and a poll of pairwise SVMs per channel."""
 
     name: ClassVar[str] = "wavelet-svm"
