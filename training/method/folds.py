@@ -1,16 +1,18 @@
 """Dealing people, sessions or trials into cross-validation folds, each kept whole."""
 
-import warnings
-
 import numpy as np
-from sklearn.model_selection import StratifiedGroupKFold
 
 from edgeaffect.training.signals.arrays import Indices
 
 
 def has_one_label_each(groups: Indices, labels: Indices) -> bool:
+<<<<<<< ours
     """Whether all entries of each group have the same label."""
     return len(np.unique(np.column_stack([groups, labels]), axis=0)) == len(np.unique(groups))
+=======
+    _, first, group_of = np.unique(groups, return_index=True, return_inverse=True)
+    return bool((labels == labels[first][group_of]).all())
+>>>>>>> theirs
 
 
 def groups_per_class(groups: Indices, labels: Indices) -> Indices:
@@ -40,12 +42,29 @@ def deal(
     if len(first) <= count:
         return group_of
     count = min(count, max(2, int(np.bincount(labels).max())))
-    fold_of = np.zeros(len(labels), np.intp)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The least populated class")
-        splitter = StratifiedGroupKFold(count, shuffle=True, random_state=seed)
-        for fold, (_, held_out) in enumerate(splitter.split(labels, labels, groups)):
-            fold_of[held_out] = fold
+    return _deal_mixed_groups(labels, group_of, count, seed)[group_of]
+
+
+def _deal_mixed_groups(labels: Indices, group_of: Indices, count: int, seed: int) -> Indices:
+    """Each group's fold: the most lopsided group first, into the fold that evens the classes most.
+
+    It is the rule of scikit-learn's `StratifiedGroupKFold`, which is too slow to be run again for
+    the inner folds of every permutation.
+    """
+    classes, class_of = np.unique(labels, return_inverse=True)
+    sizes = np.zeros((group_of.max() + 1, len(classes)))
+    np.add.at(sizes, (group_of, class_of), 1)
+    order = np.random.RandomState(seed).permutation(len(sizes))
+    filled, fold_of = np.zeros((count, len(classes))), np.zeros(len(sizes), np.intp)
+    for group in order[np.argsort(-sizes[order].std(axis=1), kind="stable")]:
+        outcomes = filled + np.eye(count)[:, :, None] * sizes[group]
+        uneven, best = (outcomes / sizes.sum(axis=0)).std(axis=1).mean(axis=1), 0
+        for fold in range(1, count):
+            tied = abs(uneven[fold] - uneven[best]) <= 1e-8 + 1e-5 * uneven[best]
+            if uneven[fold] < uneven[best] or (tied and filled[fold].sum() < filled[best].sum()):
+                best = fold
+        fold_of[group] = best
+        filled[best] += sizes[group]
     return fold_of
 
 
