@@ -6,13 +6,9 @@ from edgeaffect.training.signals.arrays import Indices
 
 
 def has_one_label_each(groups: Indices, labels: Indices) -> bool:
-<<<<<<< ours
     """Whether all entries of each group have the same label."""
-    return len(np.unique(np.column_stack([groups, labels]), axis=0)) == len(np.unique(groups))
-=======
     _, first, group_of = np.unique(groups, return_index=True, return_inverse=True)
     return bool((labels == labels[first][group_of]).all())
->>>>>>> theirs
 
 
 def groups_per_class(groups: Indices, labels: Indices) -> Indices:
