@@ -82,7 +82,9 @@ class CalibrationRequest:
                     _check_can_test(plan, model, path)
                 added = self._deal(PRESETS[plan.preset], plan.timing, model, plan)
                 first = len(plan.trials) + 1
-                plan = replace(plan, trials=plan.trials + added.trials, session=added.session)
+                # A fast simulated wearer can begin two sessions in one second.
+                session = added.session + f"-{first}" * plan.session.startswith(added.session)
+                plan = replace(plan, trials=plan.trials + added.trials, session=session)
         if plan.labelled_by_rating and not self.is_rated(plan):
             raise SettingsError(
                 f"The stimuli in {plan.stimulus_folder} lie in no subfolders, so only ratings can "

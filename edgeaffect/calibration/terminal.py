@@ -10,12 +10,13 @@ from collections.abc import Callable, Iterator
 from rich.console import Console
 from rich.live import Live
 
+from edgeaffect._shell import printable
 from edgeaffect.calibration.chime import chiming
 from edgeaffect.calibration.keys import Keys
 from edgeaffect.calibration.messages import RATINGS, Action, Command, Phase, Ratings, View
 from edgeaffect.calibration.plan import CalibrationPlan
 from edgeaffect.calibration.player import Player
-from edgeaffect.calibration.terminal_layout import as_line, as_screen, printable
+from edgeaffect.calibration.terminal_layout import as_line, as_screen
 from edgeaffect.errors import EdgeAffectWarning, SettingsError
 from edgeaffect.reading import Reading
 

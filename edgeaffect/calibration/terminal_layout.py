@@ -5,6 +5,7 @@ from rich.console import Group
 from rich.layout import Layout
 from rich.text import Text
 
+from edgeaffect._shell import printable
 from edgeaffect.calibration.advice import STATE_ADVICE
 from edgeaffect.calibration.messages import RATINGS, Phase, View
 from edgeaffect.reading import Reading
@@ -23,11 +24,6 @@ _HINTS = {
     Phase.STIMULUS: "s skip   p pause   q quit",
     Phase.RATING: "1-9 rate   Backspace back   r repeat later   s skip   q quit",
 }
-
-
-def printable(text: str) -> str:
-    """Spell out control characters, so that users' text cannot drive the terminal."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
 def as_line(view: View, reading: Reading, valence: int | None, attended: bool) -> str:

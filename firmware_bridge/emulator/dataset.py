@@ -36,8 +36,22 @@ def write_simulated_dataset(
 ) -> Path:
     """Write a ThinkGear capture a trial into a new or empty folder; return the manifest's path.
 
-    `trials` counts per mood, session and person. Each capture is marked as simulated in its own
-    bytes, so the mark survives copying.
+    Each capture is marked as simulated in its own bytes, so the mark survives copying.
+
+    Args:
+        folder: Where to write.
+        people: The number of simulated people, each with traits of their own.
+        trials: The number for each mood, in each session of each person.
+        seconds: The length of a trial.
+        moods: The classes, from `MOODS`.
+        sessions: The number for each person.
+        seed: The same seed gives the same files.
+        effect: Scales what moods do to the signal. With 0 there is nothing to learn.
+        progress: Called with a stage's name, the trials written, and the trials in all.
+
+    Raises:
+        DatasetError: The folder is not empty, or cannot be made.
+        SettingsError: An argument is out of range.
     """
     moods = [check_mood(mood) for mood in dict.fromkeys(moods)]
     if min(people, trials, sessions, len(moods)) < 1 or seed < 0 or not 1 <= seconds <= 3600:

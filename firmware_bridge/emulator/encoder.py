@@ -24,6 +24,7 @@ _BAND_STARTS_HZ = (1, 4, 8, 10, 13, 18, 31, 41, 50)
 
 
 def frame(payload: bytes) -> bytes:
+    """Wrap `payload` in ThinkGear's sync bytes, length and checksum."""
     return b"\xaa\xaa" + bytes([len(payload)]) + payload + bytes([~sum(payload) & 0xFF])
 
 
@@ -38,6 +39,7 @@ def to_wire_counts(counts: NDArray[np.floating[Any]]) -> NDArray[np.int16]:
 
 
 def raw_frames(samples: NDArray[np.int16]) -> bytes:
+    """An eight-byte frame for each sample."""
     frames = np.empty((len(samples), RAW_FRAME_BYTES), np.uint8)
     frames[:, :5] = np.frombuffer(RAW_HEADER, np.uint8)
     frames[:, 5:7] = np.array(samples, ">i2").view(np.uint8).reshape(-1, 2)

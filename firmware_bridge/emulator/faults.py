@@ -35,7 +35,7 @@ class Fault:
 
 
 def parse_fault(text: str) -> Fault:
-    """Read KIND[:SECONDS][@START]."""
+    """Read KIND[:SECONDS][@START], or raise `SettingsError`."""
     found = re.fullmatch(r"(\w+)(?::(inf|\d*\.?\d+))?(?:@(\d*\.?\d+))?", text)
     if not found:
         raise SettingsError(f"Cannot read the fault {text!r}: write it like hangup:3@20.")
@@ -53,6 +53,7 @@ def random_faults(every_s: float, seed: int = 0) -> Iterator[Fault]:
 
 
 def corrupt(data: bytes, rng: random.Random) -> bytes:
+    """`data` with one byte in fifty changed."""
     damaged = bytearray(data)
     for position in rng.sample(range(len(data)), -(-len(data) // 50)):
         damaged[position] ^= rng.randrange(1, 256)

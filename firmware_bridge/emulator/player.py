@@ -15,6 +15,10 @@ from typing import Self
 from edgeaffect.errors import LinkError, SettingsError
 from edgeaffect.firmware_bridge.emulator.encoder import CLOCK_HZ
 from edgeaffect.firmware_bridge.emulator.faults import Fault, corrupt
+from edgeaffect.firmware_bridge.emulator.pseudo_terminal import (
+    PseudoTerminal,
+    check_has_pseudo_terminals,
+)
 from edgeaffect.firmware_bridge.emulator.tapes import Playable, load_tape
 from edgeaffect.firmware_bridge.emulator.wearer import Wearer
 
@@ -30,7 +34,19 @@ class Emulator:
 
     It plays only while a reader has the port open, and waits for a slow one, so only faults lose
     signal. A replay ends with a hang-up once it has all been read, unless it loops.
-    `speed` multiplies the clock of `rate_hz`; `faults` come in the order of their `at_s`.
+
+    Args:
+        source: What to play. By default, a new `Wearer`.
+        speed: Times real time. With `math.inf` it plays as fast as the reader reads.
+        rate_hz: The headset's true sampling rate. By default, a real headset's 514.3.
+        loop: Start a replay again at its end.
+        faults: What goes wrong with the link, in the order of their `at_s`.
+        port: The path to make. By default, one in a temporary folder.
+
+    Raises:
+        LinkError: The system has no pseudo-terminals (use SOURCE `simulated`), or `port` is taken.
+        RecordingError: The file cannot be read, or is empty.
+        SettingsError: `speed` or `rate_hz` is out of range.
     """
 
     def __init__(
@@ -43,11 +59,7 @@ class Emulator:
         faults: Iterable[Fault] = (),
         port: str | os.PathLike[str] | None = None,
     ) -> None:
-        if os.name != "posix":
-            raise LinkError(
-                "The emulator needs pseudo-terminals, which Windows lacks. "
-                "Use WSL, or give `edgeaffect run` a file and --realtime."
-            )
+        check_has_pseudo_terminals()
         if rate_hz is not None and not 1 <= rate_hz <= 1e5:
             raise SettingsError(f"rate_hz must lie between 1 and 100000, not {rate_hz}.")
         self._source = Wearer(rate_hz=rate_hz or CLOCK_HZ) if source is None else source
@@ -76,12 +88,14 @@ class Emulator:
 
     @property
     def wearer(self) -> Wearer:
+        """The person that it plays. A replay has none, and raises `AttributeError`."""
         if not isinstance(self._source, Wearer):
             raise AttributeError("An emulator that replays a recording has no wearer.")
         return self._source
 
     @property
     def speed(self) -> float:
+        """Times real time, from 0.01. It may be set while playing."""
         return self._speed
 
     @speed.setter
@@ -108,6 +122,7 @@ class Emulator:
         self._closing.set()
 
     def close(self) -> None:
+        """Stop, remove the port, and raise any error that ended playing early."""
         self.stop()
         self._thread.join()
         self._cleanup.close()
@@ -121,8 +136,6 @@ class Emulator:
         self.close()
 
     def _plug_in(self) -> None:
-        from edgeaffect.firmware_bridge.emulator.pseudo_terminal import PseudoTerminal
-
         try:
             self._terminal = PseudoTerminal(Path(self.port))
         except OSError as error:

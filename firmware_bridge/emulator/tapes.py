@@ -16,6 +16,8 @@ Playable = Wearer | Recording | bytes | str | os.PathLike[str]
 
 
 class Tape(Protocol):
+    """A supply of wire bytes, with no clock of its own."""
+
     greeting: bytes
     """What each new reader gets first."""
 
@@ -33,6 +35,7 @@ class WearerTape:
         self._cycle = np.empty(0, np.int16)
 
     def take(self, count: int) -> tuple[bytes, int]:
+        """The frames of `count` more samples, with a summary after every 512th."""
         parts = []
         left = count
         while left:
@@ -64,6 +67,7 @@ class CaptureTape:
         self._position = 0
 
     def take(self, count: int) -> tuple[bytes, int]:
+        """The bytes up to `count` raw frames on, and how many frames those are."""
         total = len(self._bounds) - 1
         first = self._position % total if self._loop else self._position
         self._position = min(first + count, total)
@@ -72,6 +76,7 @@ class CaptureTape:
 
 
 def load_tape(source: Playable, loop: bool) -> Tape:
+    """The tape for anything playable. `loop` makes a recording start again at its end."""
     if isinstance(source, Wearer):
         return WearerTape(source)
     return CaptureTape(source if isinstance(source, bytes) else read_wire_bytes(source), loop)

@@ -36,6 +36,7 @@ _BLOCK = 256
 _LONGEST_ARTIFACT = 4 * _BLOCK
 _MUSCLE_BURSTS_PER_S = 1 / 45
 _BLINK_AGAIN_S = 0.45
+_BLINK_PAUSE_S = 1.5  # Keeps blinks on purpose apart from natural ones.
 
 
 def check_mood(mood: str) -> str:
@@ -89,6 +90,7 @@ class Wearer:
         self._task_gains = np.zeros(len(_RHYTHM_CENTRES_HZ))
         self._eyes_closed = False
         self._blinks_asked = 0
+        self._last_blink = -math.inf
         self._next_blink = self._rng.uniform(1, 5) * rate_hz
         self._ahead = np.zeros(_BLOCK + _LONGEST_ARTIFACT)
         self._ahead[:_BLOCK] = self._rhythms()[_BLOCK:]
@@ -105,7 +107,7 @@ class Wearer:
         self._mood = check_mood(mood)
 
     def blink(self, times: int = 1) -> None:
-        """Blink on purpose within half a second: once, or with `times=2`, twice in quick turn."""
+        """Blink on purpose at the next chance: once, or with `times=2`, a double blink."""
         if times not in (1, 2):
             raise SettingsError(f"A wearer blinks 1 or 2 times on purpose, not {times}.")
         self._blinks_asked = times
@@ -147,11 +149,10 @@ class Wearer:
 
     def _next_block(self) -> NDArray[np.int16]:
         self._ahead[: 2 * _BLOCK] += self._rhythms()
-        asked, self._blinks_asked = self._blinks_asked, 0
-        for turn in range(0 if self._eyes_closed else asked):
-            self._add_artifact("blink", round(turn * _BLINK_AGAIN_S * self.rate_hz), self._blink())
-            self._next_blink = max(self._next_blink, self._made + 3 * self.rate_hz)
+        if self._blinks_asked and self._made >= self._last_blink + _BLINK_PAUSE_S * self.rate_hz:
+            self._blink_on_purpose()
         if self._next_blink < self._made + _BLOCK:
+            self._last_blink = self._next_blink
             if not self._eyes_closed:
                 self._add_artifact("blink", int(self._next_blink) - self._made, self._blink())
             self._next_blink += (1 + self._rng.gamma(2, self._blink_interval_s / 2)) * self.rate_hz
@@ -166,6 +167,13 @@ class Wearer:
             # A loose electrode is an aerial, and its samples stay valid.
             return to_wire_counts(self._offset_counts + 300 * hum + self._rng.normal(0, 90, _BLOCK))
         return to_wire_counts(self._offset_counts + self._hum_counts * hum + block)
+
+    def _blink_on_purpose(self) -> None:
+        asked, self._blinks_asked = self._blinks_asked, 0
+        for turn in range(0 if self._eyes_closed else asked):
+            self._add_artifact("blink", round(turn * _BLINK_AGAIN_S * self.rate_hz), self._blink())
+        self._last_blink = self._made + (asked - 1) * _BLINK_AGAIN_S * self.rate_hz
+        self._next_blink = max(self._next_blink, self._last_blink + _BLINK_PAUSE_S * self.rate_hz)
 
     def _rhythms(self) -> NDArray[np.float64]:
         """Two blocks of EEG, tapered so that overlapping halves add up to steady power."""

@@ -1,16 +1,18 @@
-"""`calibrate` in a terminal, against the emulator's serial port."""
+"""`calibrate` in a terminal, against the emulator's serial port and the simulated wearer."""
 
 import json
 import os
 import select
 import signal
 import subprocess
+import wave
 
+import numpy as np
 import pytest
 
 from edgeaffect.firmware_bridge import Emulator
 from edgeaffect.recordings import read_recording
-from support.calibration import manifest, write_files
+from support.calibration import manifest, without_posix, write_files
 from support.commands import running
 from support.waiting import eventually
 
@@ -147,6 +149,50 @@ def test_a_mistake_is_explained_and_leaves_nothing(cli, emulator, out, tmp_path,
     done = cli(*calibrate(emulator, out), *options, status=2, input="", cwd=tmp_path)
     assert message in done.stderr
     assert not out.exists()
+
+
+def test_it_runs_without_posix_modules_and_with_names_outside_the_code_page(out):
+    names = ("--preset", "custom", "--classes", "müde,静か", "--blink-counts", 300)
+    done = without_posix(
+        "calibrate", "simulated?speed=50", "-o", out, "--trials", 1, *SHORT, *names
+    )
+    assert "2 of 2 simulated trials: 1 müde, 1 " in done
+    assert done.rstrip().endswith("-o me.onnx --blink-counts 300")
+    assert {row["label"] for row in manifest(out)} == {"müde", "静か"}
+
+
+def test_the_terminal_rings_and_plays_a_tone_when_shut_eyes_may_open(out, tmp_path):
+    speakers = tmp_path / "afplay"
+    speakers.write_text(
+        f'#!/bin/sh\ncat "$1" > {tmp_path}/part && mv {tmp_path}/part {tmp_path}/heard\n'
+    )
+    speakers.chmod(0o755)
+    keyboard, terminal = pty.openpty()
+    arguments = ("calibrate", "simulated?speed=20", "-o", out, "--preset", "eyes", "--trials", 1)
+    environment = {**os.environ, "PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    try:
+        with running(*arguments, "--min-usable", 0, stdin=terminal, env=environment) as sitting:
+            eventually(lambda: "Press Enter" in sitting.errors)
+            os.write(keyboard, b"\n")
+            assert sitting.finish() == 0
+    finally:
+        os.close(keyboard)
+        os.close(terminal)
+    before, after = sitting.errors.split("Close your eyes.")
+    assert (before.count("\a"), after.count("\a")) == (1, 1)
+    with wave.open(str(tmp_path / "heard")) as tone:
+        assert np.ptp(np.frombuffer(tone.readframes(2000), np.int16)) > 10000
+
+
+@pytest.mark.slow
+def test_the_simulated_wearer_goes_from_nothing_to_a_checked_model(cli, out, tmp_path):
+    sitting, model = ("calibrate", "simulated?speed=100", "-o", out), tmp_path / "me.onnx"
+    cli(*sitting, "--preset", "eyes", stdin=subprocess.DEVNULL)
+    result = json.loads(cli("train", out, "-o", model, "--jobs", 1, "--json").stdout)
+    assert (result["verdict"], result["simulated"]) == ("above_chance", True)
+    checked = cli(*sitting, "--check", model, "--trials", 10, stdin=subprocess.DEVNULL).stdout
+    assert "The model works today" in checked
+    assert "holds 40 of 40 simulated trials" in checked
 
 
 @pytest.mark.slow

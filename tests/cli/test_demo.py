@@ -10,6 +10,7 @@ import pytest
 
 from edgeaffect.firmware_bridge.emulator.actor import MOOD_SCRIPT, SCENE_S
 from edgeaffect.model.file import read_model_file
+from support.calibration import without_posix
 from support.running import DEMO_MODEL
 from support.waiting import eventually
 
@@ -23,6 +24,14 @@ def test_the_demo_ends_by_itself_and_its_label_follows_the_true_mood(cli):
     assert tuple(dict.fromkeys(each["true_mood"] for each in readings)) == MOOD_SCRIPT
     settled = [each["label"] == each["true_mood"] for each in readings if each["t"] % SCENE_S > 8]
     assert np.mean(settled) > 0.7
+    for name in ("attention", "meditation", "alpha_index"):
+        assert all(each[name] for each in readings if each["t"] > 10)
+    assert sum(each["gestures"] == ["double_blink"] for each in readings) == 2
+
+
+def test_the_demo_needs_no_pseudo_terminal_and_the_emulator_says_what_to_use():
+    assert "6.0 s of signal" in without_posix("demo", "--speed", 50, "--seconds", 6)
+    assert "Give `simulated` as the SOURCE" in without_posix("emulate", status=2)
 
 
 def test_the_bundled_model_is_small_and_says_what_it_is():

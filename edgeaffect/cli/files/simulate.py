@@ -1,4 +1,4 @@
-"""`edgeaffect simulate`"""
+"""`edgeaffect simulate`: a made-up dataset to try training on."""
 
 from pathlib import Path
 from typing import Any

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
+from edgeaffect.cli.gate_options import gate_options
 from edgeaffect.cli.live.source_options import source_options
 from edgeaffect.cli.numbers import FiniteRange
 
@@ -81,10 +82,12 @@ def _seconds(part: str, help: str) -> Callable[[Function], Function]:
     help="Where the page listens. Implies --web. [default: 127.0.0.1:8765]",
 )
 @click.option("--player", metavar="COMMAND", help='Plays files from the terminal: "mpv --fs".')
+@gate_options
 @source_options
 def command(
     source: str | None,
     link: dict[str, Any],
+    gate: dict[str, Any],
     output: Path,
     preset: str | None,
     again: bool,
@@ -125,4 +128,4 @@ def command(
         check=check,
     )
     front_end = FrontEnd(web, web_address, os.environ.get("EDGEAFFECT_WEB_TOKEN") or None, player)
-    calibrate(source, link, output, request, front_end)
+    calibrate(source, {**link, "gate": gate}, output, request, front_end)

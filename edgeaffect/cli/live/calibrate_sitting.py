@@ -69,7 +69,7 @@ def calibrate(
     with Calibration(output, request) as calibration, ExitStack() as stack:
         plan, folder = calibration.plan, calibration.folder
         if not folder.missing:
-            _report(folder)
+            _report(folder, link["gate"])
             say("To record more, add --again, or give a new folder; train takes several.")
             return
         if folder.kept and not request.check:
@@ -96,7 +96,7 @@ def calibrate(
     elif request.check:
         say("No trial was finished, so the model was not checked.")
     else:
-        _report(folder)
+        _report(folder, link["gate"])
 
 
 def _holdings(folder: CalibrationFolder) -> str:
@@ -105,7 +105,7 @@ def _holdings(folder: CalibrationFolder) -> str:
     return f"{folder.path} holds {len(folder.kept)} of {len(folder.plan.trials)} {kind}: {counts}."
 
 
-def _report(folder: CalibrationFolder) -> None:
+def _report(folder: CalibrationFolder, gate: dict[str, Any]) -> None:
     if not folder.kept:
         say("No trial was finished. Run the same command to start again.")
         return
@@ -113,4 +113,11 @@ def _report(folder: CalibrationFolder) -> None:
     if folder.missing:
         say("Run the same command again for the rest.")
     else:
-        say(f"Next: {command_line(['edgeaffect', 'train', folder.path, '-o', 'me.onnx'])}")
+        words = ["edgeaffect", "train", str(folder.path), "-o", "me.onnx"]
+        for name, value in gate.items():  # Training must judge the signal as the sitting did.
+            flag = name.replace("_", "-")
+            if isinstance(value, bool):
+                words.append(f"--{flag}" if value else f"--no-{flag}")
+            else:
+                words += [f"--{flag}", f"{value:g}"]
+        say(f"Next: {command_line(words)}")

@@ -1,10 +1,11 @@
-"""`edgeaffect emulate`"""
+"""`edgeaffect emulate`: a fake headset on a serial port."""
 
 import heapq
 from pathlib import Path
 
 import click
 
+from edgeaffect._shell import command_line
 from edgeaffect.cli.console import note, say
 from edgeaffect.cli.files.reader_options import reader_options
 from edgeaffect.cli.live.source_options import stopping_on_signals
@@ -57,7 +58,8 @@ def command(
     """Be a headset on a pseudo-terminal.
 
     It replays FILE, or else simulates a wearer. The first line of output is the port's path.
-    Playing starts when a reader opens it.
+    Playing starts when a reader opens it. For a wearer who follows a calibration, or on Windows,
+    give other commands `simulated` as their SOURCE instead.
     """
     from edgeaffect.firmware_bridge import Emulator, Wearer
     from edgeaffect.firmware_bridge.emulator.faults import parse_fault, random_faults
@@ -80,5 +82,5 @@ def command(
     ):
         say(emulator.port)
         note(f"Replaying {file}." if file else f"Simulating a wearer who feels {mood}.")
-        note(f"Read it with: edgeaffect run {emulator.port}")
+        note(f"Read it with: {command_line(['edgeaffect', 'run', emulator.port])}")
         emulator.wait(seconds)

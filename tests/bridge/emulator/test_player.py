@@ -1,5 +1,7 @@
+import errno
 import math
 import os
+import select
 import time
 from contextlib import suppress
 from itertools import islice
@@ -104,6 +106,25 @@ def test_the_path_of_a_killed_emulator_is_taken_over(tmp_path):
     (tmp_path / "port").symlink_to("/dev/pts/99999")
     with Emulator(port=tmp_path / "port"):
         assert (tmp_path / "port").is_char_device()
+
+
+def test_a_replay_is_whole_where_a_missing_reader_reads_as_the_end_of_a_file(monkeypatch):
+    """As on macOS, which has no working `poll` for devices either."""
+    read = os.read
+
+    def read_as_macos_does(descriptor, count):
+        try:
+            return read(descriptor, count)
+        except OSError as error:
+            if error.errno != errno.EIO:
+                raise
+            return b""
+
+    monkeypatch.setattr(os, "read", read_as_macos_does)
+    monkeypatch.delattr(select, "poll")
+    with Emulator(CAPTURE, speed=math.inf) as emulator:
+        assert not emulator.wait(0.2)
+        assert read_to_hang_up(emulator.port) == CAPTURE
 
 
 def test_bad_arguments_are_refused():

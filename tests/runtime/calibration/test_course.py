@@ -1,9 +1,11 @@
 import random
+from dataclasses import replace
 
 import pytest
 
 from edgeaffect.calibration.course import Course
 from edgeaffect.calibration.messages import Action, Command, Phase, Ratings
+from edgeaffect.calibration.stimuli import Stimulus
 from edgeaffect.engine import Engine
 from edgeaffect.reading import STATES
 from edgeaffect.settings import Settings
@@ -200,6 +202,22 @@ def test_whatever_happens_kept_trials_are_whole_distinct_and_in_contact(seed):
     assert len({o.number for o in kept}) == len(kept) == wearer.view.kept > 0
     assert all(o.stop - o.start == 2 * RATE for o in kept)
     assert not any(o.start < sample <= o.stop for o in kept for sample in lost)
+
+
+@pytest.mark.parametrize(
+    "ending", ["time", "no_contact", "muscle", Action.PAUSE, Action.SKIP, Action.QUIT]
+)
+def test_shut_eyes_get_a_sound_however_their_trial_ends(ending):
+    shut = Stimulus("eyes-closed", "prompt", "Close your eyes.", eyes_closed=True)
+    wearer = Wearer(replace(small_plan(baseline_s=0), trials=(shut,) * 3), rated=False).start()
+    wearer.see_stimulus()
+    wearer.wait(1)
+    assert wearer.view.chimes == 1  # The sound check.
+    if isinstance(ending, Action):
+        wearer.do(ending)
+    else:
+        wearer.wait(7.5, "ok" if ending == "time" else ending)
+    assert wearer.view.chimes == 2
 
 
 def test_a_real_wearer_passes_the_contact_check_once_in_contact_and_keeps_trials(real_data):

@@ -1,4 +1,5 @@
 import csv
+import json
 from dataclasses import replace
 
 import pytest
@@ -34,6 +35,7 @@ def test_a_second_sitting_has_the_same_plan_and_a_new_journal(tmp_path):
         CalibrationRequest(trials_per_class=3),
         CalibrationRequest(classes=("happy", "sad")),
         CalibrationRequest(subject="other"),
+        CalibrationRequest(preset="eyes"),
         CalibrationRequest(timing={"stimulus_s": 8}),
     ],
 )
@@ -103,6 +105,16 @@ def test_what_cannot_go_on_is_left_untouched(tmp_path, name, text, message):
     with pytest.raises(DatasetError, match=message):
         keep(tmp_path, CalibrationRequest(), 1)
     assert (tmp_path / name).read_text() == text
+
+
+def test_a_plan_of_the_first_release_goes_on_as_emotions(tmp_path):
+    plan = keep(tmp_path, CalibrationRequest(), 1).plan
+    stored = json.loads((tmp_path / "calibration.json").read_text())
+    del stored["preset"]
+    for trial in stored["trials"]:
+        del trial["steps"], trial["eyes_closed"]
+    (tmp_path / "calibration.json").write_text(json.dumps(stored))
+    assert keep(tmp_path, CalibrationRequest(preset="emotion"), 2).plan == plan
 
 
 def test_one_calibration_at_a_time_and_no_empty_folder_after_it(tmp_path):
