@@ -34,7 +34,8 @@ class Calibration:
         self._model = None if request.check is None else load_for_check(request.check)
         with ExitStack() as stack:
             stack.enter_context(claiming(Path(path)))
-            plan, self._first = request.plan_for(Path(path), self._model and self._model.info)
+            info = self._model.info if self._model else None
+            plan, self._first = request.plan_for(Path(path), info)
             self.plan = plan
             """Every trial of the folder, those of earlier sittings included."""
             self.folder = CalibrationFolder(Path(path), plan)

@@ -93,9 +93,7 @@ class TerminalScreen:
         """Draw what has changed, and start or stop any sound or file."""
         before, self._view = self._view, view
         if view.chimes > (before.chimes if before else 0):
-            # The bell reaches a wearer who is logged in from another computer.
-            print("\a", end="", file=self._console.file, flush=True)
-            self._chime()
+            self._ring()
         entered = before is None or (before.phase, before.turn) != (view.phase, view.turn)
         if entered:
             self._valence, self._phase_began = None, time.monotonic()
@@ -118,6 +116,11 @@ class TerminalScreen:
             yield Command(Action.UNPLAYABLE, view.turn)
         yield from self._typed(view) if self._keys.interactive else self._piped(view)
 
+    def _ring(self) -> None:
+        # The bell reaches a wearer who is logged in from another computer.
+        print("\a", end="", file=self._console.file, flush=True)
+        self._chime()
+
     def _draw(self, view: View, reading: Reading) -> None:
         seen = (view, self._valence, reading.state, reading.simulated)
         if self._live is None:
@@ -134,6 +137,8 @@ class TerminalScreen:
         while (key := self._keys.take()) is not None:
             if action := _ACTIONS.get(key.lower()):
                 yield Command(action, view.turn)
+            elif key.lower() == "t" and view.phase is Phase.READY and self._needs_sound:
+                self._ring()
             elif key in _ENTER:
                 yield Command(Action.START)
             elif key in _BACKSPACE:

@@ -53,13 +53,16 @@ def as_screen(view: View, reading: Reading, valence: int | None) -> Layout:
         for words, style in _middle(view, reading, valence)
     ]
     place = f"{view.kept} of {view.total} kept" + ("   SIMULATED" if reading.simulated else "")
+    hints = _HINTS.get(view.phase, " ")
+    if view.phase is Phase.READY and view.chimes:
+        hints = f"t test the sound   {hints}"
     layout = Layout()
     # Rich draws a placeholder box for an empty text, hence the spaces.
     layout.split_column(
         Layout(Text(place, "dim", justify="center"), size=3),
         Layout(Align.center(Group(*lines), vertical="middle")),
         Layout(Text(printable(view.notice) or " ", "yellow", justify="center"), size=2),
-        Layout(Text(_HINTS.get(view.phase, " "), "dim", justify="center"), size=1),
+        Layout(Text(hints, "dim", justify="center"), size=1),
     )
     return layout
 

@@ -173,13 +173,13 @@ def test_the_terminal_rings_and_plays_a_tone_when_shut_eyes_may_open(out, tmp_pa
     try:
         with running(*arguments, "--min-usable", 0, stdin=terminal, env=environment) as sitting:
             eventually(lambda: "Press Enter" in sitting.errors)
-            os.write(keyboard, b"\n")
+            os.write(keyboard, b"t\n")
             assert sitting.finish() == 0
     finally:
         os.close(keyboard)
         os.close(terminal)
     before, after = sitting.errors.split("Close your eyes.")
-    assert (before.count("\a"), after.count("\a")) == (1, 1)
+    assert (before.count("\a"), after.count("\a")) == (2, 1)
     with wave.open(str(tmp_path / "heard")) as tone:
         assert np.ptp(np.frombuffer(tone.readframes(2000), np.int16)) > 10000
 
