@@ -22,7 +22,7 @@ _BLOCK_BYTES = 2**20
 
 def is_archive(path: str | os.PathLike[str]) -> bool:
     """Whether the path is a zip of files. An .xlsx workbook is a zip too, but does not count."""
-    if not os.path.isfile(path) or not zipfile.is_zipfile(path):
+    if not Path(path).is_file() or not zipfile.is_zipfile(path):
         return False
     with ReadRequest(Path(path)).reporting_damage("zip"), zipfile.ZipFile(path) as archive:
         return "xl/workbook.xml" not in archive.namelist()
