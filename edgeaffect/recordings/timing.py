@@ -51,6 +51,3 @@ def _find(table: Table, stems: tuple[str, ...]) -> _TimeColumn:
                 if seconds:
                     return _TimeColumn(column, seconds)
     return _TimeColumn()
-
-
-Timing = TimeColumns

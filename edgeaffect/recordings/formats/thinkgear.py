@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from edgeaffect.recording import MINDWAVE, ESense, Recording
+from edgeaffect.recording import Recording
 from edgeaffect.recordings import journal
 from edgeaffect.recordings.columns.stamps import parse_stamps
 from edgeaffect.recordings.draft import Channel, Draft, wanted_channels
@@ -13,7 +13,7 @@ from edgeaffect.recordings.reports import Levels, contact_reports, samples_per_s
 from edgeaffect.recordings.request import ReadRequest
 from edgeaffect.recordings.text.encoding import open_text
 from edgeaffect.recordings.text.lines import numbered_lines
-from edgeaffect.thinkgear import RATE_HZ, Decoder
+from edgeaffect.thinkgear import decode_capture
 
 _HEX_FRAME = re.compile(
     r"(?i)aa[\s,]*(0x|\\x)?aa[\s,]*(0x|\\x)?(04[\s,]*(0x|\\x)?80|20[\s,]*(0x|\\x)?02)"
@@ -73,19 +73,7 @@ def _not_a_capture(request: ReadRequest) -> Exception:
 
 
 def _decode(data: bytes, request: ReadRequest) -> Draft:
-    decoder = Decoder()
-    decoded = decoder.feed(data)
-    recording = Recording(
-        decoded.samples.astype(np.float64)[np.newaxis],
-        RATE_HZ,
-        ("Fp1",),
-        ("counts",),
-        contact=tuple(contact_reports((at.sample, at.poor_signal) for at in decoded.summaries)),
-        gaps=tuple(decoded.gaps),
-        simulated=decoder.stats.simulated,
-        esense=tuple(ESense.of(at.sample, at.attention, at.meditation) for at in decoded.summaries),
-        device=MINDWAVE,
-    )
+    recording = decode_capture(data)
     count = recording.samples.shape[1]
     if not count and recording.contact:
         raise request.no_raw_signal("ThinkGear summaries, as a module at 9600 baud sends")

@@ -1,3 +1,0 @@
-"""Old name."""
-
-from edgeaffect.recordings.request import ReadRequest as Source  # noqa: F401
