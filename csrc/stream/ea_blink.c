@@ -1,11 +1,19 @@
 #include "ea_blink.h"
 
+#include <math.h>
 #include <string.h>
 
 #define BEFORE_PEAK_S 0.2f
 #define AFTER_PEAK_S 0.45f
 #define FADE_S 0.06f
 #define RISE_SHARE 0.75f /* of `least_fall`: the first phase alone is smaller than the fall */
+#define BASELINE_STEPS 128.0f /* two seconds */
+
+/* Deliberate blinks in a row peak 0.3 to 0.6 s apart. Closer falls are one ragged blink. */
+#define DOUBLE_SHORTEST_S 0.22f
+#define DOUBLE_LONGEST_S 0.8f
+#define DOUBLE_FIRMNESS 1.25f /* of `least_fall`; eye movements barely pass that */
+#define DOUBLE_SIZE_RATIO 3.0f
 
 void ea_blink_init(ea_blink *blink, float rate_hz, float least_fall)
 {
@@ -19,12 +27,41 @@ void ea_blink_restart(ea_blink *blink)
     blink->pending_sum = 0;
     blink->steps = 0;
     blink->falling = blink->rising = false;
+    blink->opening_fall = 0;
+}
+
+/* The seconds from the blink before the newest to the newest. */
+static float latest_interval_s(const ea_blink *blink)
+{
+    if (blink->count < 2)
+        return INFINITY;
+    uint64_t newest = blink->peaks[(blink->count - 1) % EA_BLINK_MEMORY];
+    return (float)(newest - blink->peaks[(blink->count - 2) % EA_BLINK_MEMORY]) / blink->rate_hz;
+}
+
+/* Called at each blink's trough. Only a blink after a pause opens a pair, so a run of blinks
+ * makes one double blink and no more. */
+static void pair_blinks(ea_blink *blink, float fall)
+{
+    float interval_s = latest_interval_s(blink), opening = blink->opening_fall;
+    bool firm = fall >= DOUBLE_FIRMNESS * blink->least_fall;
+    if (interval_s > DOUBLE_LONGEST_S) {
+        blink->opening_fall = firm ? fall : 0;
+        return;
+    }
+    blink->doubles += firm && interval_s >= DOUBLE_SHORTEST_S &&
+                      fall < DOUBLE_SIZE_RATIO * opening && opening < DOUBLE_SIZE_RATIO * fall;
+    blink->opening_fall = 0;
 }
 
 static void take_level(ea_blink *blink, float level, uint64_t now)
 {
     float *levels = blink->levels, highest = level, lowest = level;
+    if (blink->steps == EA_BLINK_SMOOTHED_STEPS)
+        blink->baseline = level;
+    blink->baseline += (level - blink->baseline) / BASELINE_STEPS;
     if (blink->falling && level >= levels[0]) {
+        pair_blinks(blink, blink->top - levels[0]);
         blink->falling = false;
         blink->lookback = 0;
     }
@@ -37,7 +74,10 @@ static void take_level(ea_blink *blink, float level, uint64_t now)
         while (levels[age] != highest)
             age++;
         uint32_t steps_ago = age + 1 + EA_BLINK_SMOOTHED_STEPS / 2;
-        blink->strengths[blink->count % EA_BLINK_MEMORY] = highest - lowest;
+        /* The trough is yet to come, so the strength is taken from the first phase. */
+        float above = highest - blink->baseline, below = blink->baseline - level;
+        blink->strengths[blink->count % EA_BLINK_MEMORY] = above > below ? above : below;
+        blink->top = highest;
         blink->peaks[blink->count++ % EA_BLINK_MEMORY] = now - steps_ago * blink->step_samples;
         blink->falling = true;
     }

@@ -2,7 +2,9 @@
  *
  * The signal is averaged down to about 64 Hz, then over six such steps, which cancels alpha.
  * A blink is a fall of `least_fall` within a quarter of a second: from the first phase to the
- * second on a MindWave, or back to the baseline on a sensor that passes lower frequencies. */
+ * second on a MindWave, or back to the baseline on a sensor that passes lower frequencies.
+ *
+ * A double blink is two firm blinks of like size in quick succession, after a pause. */
 #ifndef EA_BLINK_H
 #define EA_BLINK_H
 
@@ -26,8 +28,11 @@ typedef struct {
     float levels[EA_BLINK_FALL_STEPS]; /* newest first */
     uint64_t count;
     uint64_t peaks[EA_BLINK_MEMORY]; /* sample indices; blink i is at i % EA_BLINK_MEMORY */
-    float strengths[EA_BLINK_MEMORY]; /* in counts, placed as the peaks are */
-    uint64_t doubles;                 /* double blinks so far */
+    float strengths[EA_BLINK_MEMORY]; /* counts from the baseline, placed as the peaks are */
+    float baseline;                   /* a slow average of the levels */
+    float top;                        /* the level from which the last blink fell */
+    float opening_fall; /* the whole fall of a blink that may open a double one; else 0 */
+    uint64_t doubles;   /* double blinks so far */
 } ea_blink;
 
 void ea_blink_init(ea_blink *blink, float rate_hz, float least_fall);

@@ -109,7 +109,6 @@ static void count_blinks(ea_stream *stream)
     const ea_blink *blink = &stream->blink;
     uint64_t fresh = blink->count - stream->blinks_reported;
     stream->hop.new_blinks = fresh < EA_BLINK_MEMORY ? (uint32_t)fresh : EA_BLINK_MEMORY;
-    stream->hop.gestures = blink->doubles > stream->doubles_reported ? EA_GESTURE_DOUBLE_BLINK : 0;
 }
 
 static void analyse_window(ea_stream *stream)
@@ -147,6 +146,9 @@ static void analyse_window(ea_stream *stream)
     stream->hop.features = row;
     if (state != EA_STATE_OK && state != EA_STATE_BLINK && state != EA_STATE_MUSCLE)
         return;
+    /* Only here, since a knock on the headset can look like two blinks. */
+    if (stream->blink.doubles > stream->doubles_reported)
+        stream->hop.gestures |= EA_GESTURE_DOUBLE_BLINK;
     bool muscle = state == EA_STATE_MUSCLE;
     bool left_out = (muscle && !settings->keep_muscle) ||
                     (window.blink && settings->blinks == EA_BLINKS_SKIP);
