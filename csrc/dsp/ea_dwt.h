@@ -6,21 +6,11 @@
 #include <math.h>
 
 #include "../ea_arena.h"
-#include "../ea_path.h"
+#include "../simd/ea_path.h"
 #include "../ea_status.h"
 
 #define EA_DWT_MAX_ORDER 38u
 #define EA_DWT_MAX_LEVELS 24u
-
-typedef struct {
-    const ea_kernels *kernels;
-    size_t n, levels, taps;
-    size_t rooms[2]; /* approximations take turns in these, with a margin on each side */
-    size_t margin;
-    size_t scratch; /* floats that a call needs */
-    const float *low;
-    float *high;
-} ea_dwt;
 
 /* `order` is the N of dbN; n >= 2. */
 ea_status ea_dwt_init(ea_dwt *plan, const ea_kernels *kernels, size_t n, size_t order,

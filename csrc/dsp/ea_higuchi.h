@@ -3,24 +3,10 @@
 #define EA_HIGUCHI_H
 
 #include "../ea_arena.h"
-#include "../ea_path.h"
+#include "../simd/ea_path.h"
 #include "../ea_status.h"
 
 #define EA_HIGUCHI_MAX_KMAX 256u
-
-/* The curves of one lag. */
-typedef struct {
-    size_t period;  /* whole vectors, three or more, after which each lane meets its curve again */
-    size_t whole;   /* the steps in whole periods */
-    float *weights; /* a period of what normalises a step by its own curve, after a vector of zeros */
-} ea_curves;
-
-typedef struct ea_higuchi {
-    const ea_kernels *kernels;
-    size_t n, kmax;
-    ea_curves *curves;
-    float *log_lags; /* less their mean */
-} ea_higuchi;
 
 /* kmax from 2 to n / 2. */
 ea_status ea_higuchi_init(ea_higuchi *plan, const ea_kernels *kernels, size_t n, size_t kmax,

@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "../ea_path.h"
+#include "../simd/ea_path.h"
 
 /* Longer sums are taken in blocks of this many terms, or float32 would lose digits. */
 #define EA_SUM_BLOCK 2048u

@@ -4,17 +4,10 @@
 #define EA_SAVGOL_H
 
 #include "../ea_arena.h"
-#include "../ea_path.h"
+#include "../simd/ea_path.h"
 #include "../ea_status.h"
 
 #define EA_SAVGOL_MAX_ORDER 15u
-
-typedef struct {
-    const ea_kernels *kernels;
-    size_t length, order;
-    float *basis; /* order + 1 orthonormal polynomials, `length` values each */
-    float *taps;  /* from the centre outwards */
-} ea_savgol;
 
 /* `length` is odd and above `order`. */
 ea_status ea_savgol_init(ea_savgol *plan, const ea_kernels *kernels, size_t length, size_t order,

@@ -3,38 +3,13 @@
 #define EA_SPECTRUM_H
 
 #include "../ea_arena.h"
-#include "../ea_path.h"
+#include "../simd/ea_path.h"
 #include "../ea_status.h"
-
-typedef struct ea_spectrum {
-    const ea_kernels *kernels;
-    size_t n;
-    size_t scratch; /* floats that a call needs */
-    float rate_hz;
-    float gain;       /* from a bin's squared magnitude to its share of the variance */
-    size_t half_bits; /* log2(n / 2) when the FFT serves this n, else 0 */
-    float *taper;
-    float *cosines, *sines; /* of -2 pi i / n */
-    float *late_twiddles;   /* for a gap g: g cosines, then g sines, from index 2 g */
-    uint32_t *reversed;
-} ea_spectrum;
 
 /* The bins from `first` up to, but without, `stop`. */
 typedef struct {
     size_t first, stop;
 } ea_band;
-
-static inline unsigned ea_log2(size_t power_of_two)
-{
-#ifdef __GNUC__
-    return (unsigned)__builtin_ctzl((unsigned long)power_of_two);
-#else
-    unsigned bits = 0;
-    while (power_of_two >>= 1)
-        bits++;
-    return bits;
-#endif
-}
 
 /* n from 4 to EA_MAX_SAMPLES. Powers of two are fastest. */
 ea_status ea_spectrum_init(ea_spectrum *plan, const ea_kernels *kernels, size_t n, float rate_hz,

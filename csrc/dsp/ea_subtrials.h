@@ -3,7 +3,7 @@
 #ifndef EA_SUBTRIALS_H
 #define EA_SUBTRIALS_H
 
-#include "../ea_path.h"
+#include "../simd/ea_path.h"
 
 #define EA_SUBTRIAL_STATS 12u
 

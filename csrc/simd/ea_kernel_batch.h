@@ -1,6 +1,5 @@
 /* The sums behind every feature, for LANES windows at once. Row i holds sample i of each window,
  * so there are no shuffles, no unaligned loads and no ragged ends. */
-#include "../stream/ea_batch.h"
 
 static vec mean_lanes(const vec *rows, size_t n)
 {
@@ -180,30 +179,30 @@ static void wavelet_lanes(const ea_dwt *plan, vec *rows, size_t n, size_t output
     }
 }
 
-static void batch_sums(const ea_features *plan, const float *windows, float *scratch,
+static void batch_sums(const ea_batch_plan *plan, const float *windows, float *scratch,
                        ea_batch_sums *sums)
 {
-    size_t n = plan->n, margin = ea_batch_margin(plan), starts[LANES];
+    size_t n = plan->spectrum->n, margin = plan->margin, starts[LANES];
     vec *rows = (vec *)scratch + margin, *work = rows + n + margin, *power = work + n;
     memset(rows + n, 0, margin * sizeof(vec)); /* the wavelet filters read a little way into it */
     vec_store(sums->range, centre_lanes(windows, n, rows));
-    vec_store(sums->misfit, misfit_lanes(&plan->savgol, rows, n, work));
+    vec_store(sums->misfit, misfit_lanes(plan->savgol, rows, n, work));
     powers_lanes(rows, n, vec_set(0), &sums->window);
     differences_lanes(rows, n, sums);
-    curve_lengths_lanes(&plan->higuchi, rows, sums);
+    curve_lengths_lanes(plan->higuchi, rows, sums);
 
-    fft_power_lanes(&plan->spectrum, rows, plan->bins, work, power);
+    fft_power_lanes(plan->spectrum, rows, plan->bins, work, power);
     EACH_LANE(lane) starts[lane] = lane * plan->bins;
     scatter_stretches(power, vec_set(0), plan->bins, starts, sums->magnitudes);
 
     /* The transform leaves memory idle, so it fetches the windows that probably come next. */
     uintptr_t to_fetch = (uintptr_t)(windows + LANES * n);
-    for (size_t level = 0; level < plan->dwt.levels; level++, rows -= plan->dwt.taps - 2) {
-        size_t outputs = (n + plan->dwt.taps - 1) / 2;
+    for (size_t level = 0; level < plan->dwt->levels; level++, rows -= plan->dwt->taps - 2) {
+        size_t outputs = (n + plan->dwt->taps - 1) / 2;
         vec_store(sums->first_inputs[level], rows[0]);
-        wavelet_lanes(&plan->dwt, rows, n, outputs, work, &to_fetch);
+        wavelet_lanes(plan->dwt, rows, n, outputs, work, &to_fetch);
         n = outputs;
         powers_lanes(work, n, mean_lanes(work, n), &sums->levels[level]);
     }
-    powers_lanes(rows, n, mean_lanes(rows, n), &sums->levels[plan->dwt.levels]);
+    powers_lanes(rows, n, mean_lanes(rows, n), &sums->levels[plan->dwt->levels]);
 }

@@ -1,5 +1,4 @@
 /* Higuchi's curve lengths: for each lag, the sum of weights[i % period] |x[i + lag] - x[i]|. */
-#include "../dsp/ea_higuchi.h"
 
 /* Adds up `columns` neighbouring vectors of steps from each period, then weights them. */
 INLINED vec curve_columns(const float *x, size_t steps, size_t lag, size_t period,

@@ -3,7 +3,6 @@
  * The FFT packs n real samples into n / 2 complex ones. Its first passes run one small
  * transform in each lane, so they need no shuffles; after one transposition the remaining
  * butterflies are a whole vector apart. */
-#include "../dsp/ea_spectrum.h"
 
 typedef struct {
     vec re, im;

@@ -1,6 +1,6 @@
 /* The primitives of ea_path_portable.c for AVX2 with FMA. Only this file is compiled for
  * them, so the rest of the core runs on any x86-64. */
-#include "../ea_path.h"
+#include "ea_path.h"
 
 #ifdef EA_HAS_AVX2
 #include <immintrin.h>

@@ -1,5 +1,5 @@
 /* The primitives of ea_path_portable.c for NEON, on AArch64 and ARMv7. */
-#include "../ea_path.h"
+#include "ea_path.h"
 
 #ifdef EA_HAS_NEON
 #include <arm_neon.h>

@@ -2,7 +2,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "../ea_path.h"
+#include "ea_path.h"
 
 typedef float vec;
 #define LANES 1u

@@ -9,9 +9,14 @@ size_t ea_batch_windows(const ea_features *plan)
     return fits && plan->kernels->batch_sums ? lanes : 0;
 }
 
+static size_t margin(const ea_features *plan)
+{
+    return plan->dwt.levels * plan->dwt.taps + 2 * EA_UNROLL;
+}
+
 static size_t kernel_rows(const ea_features *plan)
 {
-    return 2 * (plan->n + ea_batch_margin(plan)) + plan->bins;
+    return 2 * (plan->n + margin(plan)) + plan->bins;
 }
 
 size_t ea_batch_scratch(const ea_features *plan)
@@ -51,9 +56,11 @@ static bool finish(const ea_features *plan, const ea_batch_sums *sums, size_t la
 void ea_batch_run(const ea_features *plan, const float *windows, float *scratch, float *rows)
 {
     size_t lanes = plan->kernels->lanes;
+    ea_batch_plan parts = {&plan->savgol, &plan->spectrum, &plan->higuchi,
+                           &plan->dwt,    plan->bins,      margin(plan)};
     ea_batch_sums sums;
     sums.magnitudes = scratch + kernel_rows(plan) * lanes;
-    plan->kernels->batch_sums(plan, windows, scratch, &sums);
+    plan->kernels->batch_sums(&parts, windows, scratch, &sums);
     for (size_t lane = 0; lane < lanes; lane++, windows += plan->n, rows += plan->count)
         if (!finish(plan, &sums, lane, windows, rows))
             ea_features_run(plan, windows, scratch, rows);

@@ -5,28 +5,6 @@
 
 #include "ea_features.h"
 
-#define EA_BATCH_MAX_KMAX 16u
-#define EA_BATCH_MAX_LEVELS 8u
-
-typedef float ea_lanes[EA_MAX_LANES];
-
-typedef struct {
-    ea_lanes mean, powers[4]; /* the means of the powers of the deviations */
-} ea_batch_part;
-
-typedef struct ea_batch_sums {
-    ea_lanes range, misfit, differences[2], lengths[EA_BATCH_MAX_KMAX];
-    ea_lanes first_inputs[EA_BATCH_MAX_LEVELS];
-    ea_batch_part window, levels[EA_BATCH_MAX_LEVELS + 1];
-    float *magnitudes; /* plan->bins for each window */
-} ea_batch_sums;
-
-/* The rows on each side of the windows that the wavelet transform spreads into. */
-static inline size_t ea_batch_margin(const ea_features *plan)
-{
-    return plan->dwt.levels * plan->dwt.taps + 2 * EA_UNROLL;
-}
-
 /* The windows that a call takes: 0 if this plan or path gains nothing from a batch. */
 size_t ea_batch_windows(const ea_features *plan);
 

@@ -31,7 +31,7 @@ enum {
     EA_F_WAVELETS
 };
 
-typedef struct ea_features {
+typedef struct {
     const ea_kernels *kernels;
     size_t n;
     size_t count;   /* features in a row */

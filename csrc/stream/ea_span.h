@@ -3,7 +3,7 @@
 #define EA_SPAN_H
 
 #include "../ea_arena.h"
-#include "../ea_path.h"
+#include "../simd/ea_path.h"
 
 /* A summary is, for each of these in turn, one value for every window feature ... */
 enum { EA_SPAN_MEAN, EA_SPAN_STD, EA_SPAN_P10, EA_SPAN_P50, EA_SPAN_P90, EA_SPAN_STATS };

@@ -1,10 +1,9 @@
-/* The vector paths. Each is the same kernels (simd/ea_kernel_*.h) compiled for one
+/* The vector paths. Each is the same kernels (ea_kernel_*.h) compiled for one
  * instruction set; a plan keeps a pointer to the path that it was made for. */
 #ifndef EA_PATH_H
 #define EA_PATH_H
 
-#include <stddef.h>
-#include <stdint.h>
+#include "ea_plans.h"
 
 #if defined(__x86_64__) && defined(__GNUC__)
 #define EA_HAS_AVX2 1
@@ -15,15 +14,9 @@
 
 #define EA_PI 3.14159265358979323846
 #define EA_MAX_SAMPLES (1u << 22) /* the longest window that any plan takes */
-#define EA_MAX_LANES 8u
 #define EA_UNROLL 4u              /* vectors that a kernel's inner loop handles at once */
 
 typedef enum { EA_PATH_BEST = 0, EA_PATH_PORTABLE, EA_PATH_AVX2, EA_PATH_NEON } ea_path;
-
-struct ea_batch_sums;
-struct ea_features;
-struct ea_higuchi;
-struct ea_spectrum;
 
 typedef struct {
     float first, second, third, fourth;
@@ -31,10 +24,10 @@ typedef struct {
 
 /* Kernels touch exactly the ranges given, unless a comment says "padded": such a
  * buffer has room up to ea_padded(count), and what lies past `count` is unspecified. */
-typedef struct {
+struct ea_kernels {
     const char *name;
     size_t lanes;
-    /* simd/ea_kernel_array.h */
+    /* ea_kernel_array.h */
     void (*narrow)(const double *x, size_t n, float *out);
     float (*sum)(const float *x, size_t n);
     float (*dot)(const float *a, const float *b, size_t n);
@@ -45,30 +38,30 @@ typedef struct {
     void (*logarithms)(float *x, size_t n);
     ea_powers (*power_sums)(const float *x, size_t n, float pivot, float scale);
     void (*difference_sums)(const float *x, size_t n, float sums[2]);
-    /* simd/ea_kernel_filter.h */
+    /* ea_kernel_filter.h */
     void (*symmetric_filter)(const float *x, size_t outputs, const float *taps, size_t half,
                              float *out);
     void (*mirror_ends)(float *x, size_t n, size_t reach);
     void (*filter_pair)(const float *x, size_t outputs, const float *low_taps,
                         const float *high_taps, size_t taps, float *low_padded,
                         float *high_padded);
-    /* simd/ea_kernel_parabola.h */
+    /* ea_kernel_parabola.h */
     void (*parabola_filter)(const float *x, size_t outputs, const float *taps, size_t half,
                             float *out);
-    /* simd/ea_kernel_curves.h */
-    void (*curve_lengths)(const struct ea_higuchi *plan, const float *x, float *lengths);
-    /* simd/ea_kernel_spectrum.h */
-    void (*fft_power)(const struct ea_spectrum *plan, const float *x, float mean, size_t bins,
+    /* ea_kernel_curves.h */
+    void (*curve_lengths)(const ea_higuchi *plan, const float *x, float *lengths);
+    /* ea_kernel_spectrum.h */
+    void (*fft_power)(const ea_spectrum *plan, const float *x, float mean, size_t bins,
                       float *scratch, float *power_padded);
-    void (*dft_power)(const struct ea_spectrum *plan, const float *x, float mean, size_t bins,
+    void (*dft_power)(const ea_spectrum *plan, const float *x, float mean, size_t bins,
                       float *scratch, float *power_padded);
-    /* simd/ea_kernel_summary.h */
+    /* ea_kernel_summary.h */
     void (*summarise)(const float *rows, size_t stride, const unsigned short *chosen, size_t count,
                       float *scratch, float *stats);
-    /* simd/ea_kernel_batch.h; NULL with one lane */
-    void (*batch_sums)(const struct ea_features *plan, const float *windows, float *scratch,
-                       struct ea_batch_sums *sums);
-} ea_kernels;
+    /* ea_kernel_batch.h; NULL with one lane */
+    void (*batch_sums)(const ea_batch_plan *plan, const float *windows, float *scratch,
+                       ea_batch_sums *sums);
+};
 
 /* NULL when this build or this CPU lacks `path`. */
 const ea_kernels *ea_kernels_for(ea_path path);
@@ -81,6 +74,18 @@ static inline void ea_prefetch(uintptr_t address, size_t bytes)
         __builtin_prefetch((const void *)(address + offset), 0, 2);
 #else
     (void)address, (void)bytes;
+#endif
+}
+
+static inline unsigned ea_log2(size_t power_of_two)
+{
+#ifdef __GNUC__
+    return (unsigned)__builtin_ctzl((unsigned long)power_of_two);
+#else
+    unsigned bits = 0;
+    while (power_of_two >>= 1)
+        bits++;
+    return bits;
 #endif
 }
 

@@ -1,0 +1,83 @@
+/* The tables that the kernels read and the sums that they give. dsp/ fills each plan, in the
+ * file of the same name. They are declared here so that this folder needs nothing above it. */
+#ifndef EA_PLANS_H
+#define EA_PLANS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct ea_kernels ea_kernels;
+
+typedef struct {
+    const ea_kernels *kernels;
+    size_t n;
+    size_t scratch; /* floats that a call needs */
+    float rate_hz;
+    float gain;       /* from a bin's squared magnitude to its share of the variance */
+    size_t half_bits; /* log2(n / 2) when the FFT serves this n, else 0 */
+    float *taper;
+    float *cosines, *sines; /* of -2 pi i / n */
+    float *late_twiddles;   /* for a gap g: g cosines, then g sines, from index 2 g */
+    uint32_t *reversed;
+} ea_spectrum;
+
+/* The curves of one lag. */
+typedef struct {
+    size_t period;  /* whole vectors, three or more, after which each lane meets its curve again */
+    size_t whole;   /* the steps in whole periods */
+    float *weights; /* a period of what normalises a step by its own curve, after a vector of zeros */
+} ea_curves;
+
+typedef struct {
+    const ea_kernels *kernels;
+    size_t n, kmax;
+    ea_curves *curves;
+    float *log_lags; /* less their mean */
+} ea_higuchi;
+
+typedef struct {
+    const ea_kernels *kernels;
+    size_t length, order;
+    float *basis; /* order + 1 orthonormal polynomials, `length` values each */
+    float *taps;  /* from the centre outwards */
+} ea_savgol;
+
+typedef struct {
+    const ea_kernels *kernels;
+    size_t n, levels, taps;
+    size_t rooms[2]; /* approximations take turns in these, with a margin on each side */
+    size_t margin;
+    size_t scratch; /* floats that a call needs */
+    const float *low;
+    float *high;
+} ea_dwt;
+
+/* The plans of all of a window's features. */
+typedef struct {
+    const ea_savgol *savgol;
+    const ea_spectrum *spectrum;
+    const ea_higuchi *higuchi;
+    const ea_dwt *dwt;
+    size_t bins;   /* of the spectrum, that the bands reach */
+    size_t margin; /* the rows on each side of the windows that the wavelet transform spreads into */
+} ea_batch_plan;
+
+#define EA_MAX_LANES 8u
+#define EA_BATCH_MAX_KMAX 16u
+#define EA_BATCH_MAX_LEVELS 8u
+
+typedef float ea_lanes[EA_MAX_LANES];
+
+typedef struct {
+    ea_lanes mean, powers[4]; /* the means of the powers of the deviations */
+} ea_batch_part;
+
+typedef struct {
+    ea_lanes range, misfit, differences[2], lengths[EA_BATCH_MAX_KMAX];
+    ea_lanes first_inputs[EA_BATCH_MAX_LEVELS];
+    ea_batch_part window, levels[EA_BATCH_MAX_LEVELS + 1];
+    float *magnitudes; /* plan->bins for each window */
+} ea_batch_sums;
+
+#endif
