@@ -7,6 +7,7 @@
 #define HIGH_PASS_HZ 0.8f
 #define HIGH_PASS_DAMPING 1.4f /* with less, a blink rings and is counted twice */
 #define NOTCH_WIDTH_HZ 3.0f
+#define LOWEST_NOTCH_HZ 47.0f /* clear of the gamma band */
 #define PRIMING_S 1.5f
 #define SHORTEST_LOOP_S 0.2f
 #define LONGEST_LOOP_S 0.5f
@@ -28,7 +29,10 @@ static void add_section(ea_conditioner *conditioner, float gain, float damping, 
 
 static void add_notch(ea_conditioner *conditioner, float hz)
 {
-    if (hz + NOTCH_WIDTH_HZ / 2 > conditioner->rate_hz / 2)
+    /* Cheap boards have no anti-aliasing filter, so a harmonic may fold back. */
+    while (hz > conditioner->rate_hz / 2)
+        hz = fabsf(hz - conditioner->rate_hz);
+    if (hz < LOWEST_NOTCH_HZ || hz + NOTCH_WIDTH_HZ / 2 > conditioner->rate_hz / 2)
         return;
     float gain = tangent(hz, conditioner->rate_hz);
     float damping = tangent(NOTCH_WIDTH_HZ, conditioner->rate_hz) * (gain + 1 / gain);
@@ -46,6 +50,7 @@ void ea_conditioner_init(ea_conditioner *conditioner, float rate_hz, int mains_h
         add_notch(conditioner, (float)hz);
         add_notch(conditioner, (float)hz);
         add_notch(conditioner, 2 * (float)hz);
+        add_notch(conditioner, 3 * (float)hz);
     }
     add_section(conditioner, gain, HIGH_PASS_DAMPING, 1);
 }

@@ -9,7 +9,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define EA_CONDITIONER_SECTIONS 7u /* six notches and the high-pass */
+#define EA_CONDITIONER_SECTIONS 9u /* eight notches and the high-pass */
 
 /* A state-variable filter. Unlike a direct form, it stays exact in float far below the rate. */
 typedef struct {

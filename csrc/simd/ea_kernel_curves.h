@@ -5,13 +5,13 @@ INLINED vec curve_columns(const float *x, size_t steps, size_t lag, size_t perio
                           const float *weights, size_t columns, vec length)
 {
     vec total[5];
-    _Pragma("GCC unroll 5") for (size_t c = 0; c < columns; c++) total[c] = vec_set(0);
+    UNROLL(5) for (size_t c = 0; c < columns; c++) total[c] = vec_set(0);
     for (const float *at = x; at < x + steps; at += period)
-        _Pragma("GCC unroll 5") for (size_t c = 0; c < columns; c++)
+        UNROLL(5) for (size_t c = 0; c < columns; c++)
             total[c] = vec_add(total[c], vec_distance(vec_load(at + c * LANES + lag),
                                                       vec_load(at + c * LANES)));
     vec weighted = vec_mul(total[0], vec_load(weights));
-    _Pragma("GCC unroll 5") for (size_t c = 1; c < columns; c++)
+    UNROLL(5) for (size_t c = 1; c < columns; c++)
         weighted = vec_add_product(weighted, total[c], vec_load(weights + c * LANES));
     return vec_add(length, weighted);
 }

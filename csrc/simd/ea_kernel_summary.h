@@ -32,12 +32,13 @@ static inline vec percentile(const float *sorted, size_t count, size_t percent)
 }
 
 /* Five rows of `stride` floats: the mean, the variance and the 10th, 50th and 90th percentiles
- * of the `count` (>= 1) chosen rows. `stride` is a multiple of LANES; scratch is count * LANES. */
-static void summarise(const float *rows, size_t stride, const unsigned short *chosen, size_t count,
-                      float *scratch, float *stats)
+ * of the `count` (>= 1) chosen rows, in the first `columns` columns at least. `stride` is a
+ * multiple of LANES; scratch is count * LANES. */
+static void summarise(const float *rows, size_t stride, size_t columns,
+                      const unsigned short *chosen, size_t count, float *scratch, float *stats)
 {
     vec share = vec_set(1 / (float)count);
-    for (size_t column = 0; column < stride; column += LANES) {
+    for (size_t column = 0; column < columns; column += LANES) {
         vec total = vec_set(0), squares = vec_set(0);
         for (size_t i = 0; i < count; i++) {
             vec v = vec_load(rows + chosen[i] * stride + column);

@@ -1,16 +1,22 @@
 /* Included once by each ea_path_*.c, after it has defined `vec` and its primitives. */
 
-#define STEP (LANES * EA_UNROLL)
-/* Independent accumulators hide the latency of each addition. */
-#define UNROLLED(u) _Pragma("GCC unroll 4") for (size_t u = 0; u < EA_UNROLL; u++)
-#define EACH_LANE(lane) _Pragma("GCC unroll 8") for (size_t lane = 0; lane < LANES; lane++)
-
-/* For helpers whose constant arguments or vectors must stay in registers. */
+/* INLINED is for helpers whose constant arguments or vectors must stay in registers. */
 #ifdef __GNUC__
+#define PRAGMA(words) _Pragma(#words)
+#define UNROLL(times) PRAGMA(GCC unroll times)
 #define INLINED static inline __attribute__((always_inline))
+#elif defined(EA_MSVC)
+#define UNROLL(times)
+#define INLINED static __forceinline
 #else
+#define UNROLL(times)
 #define INLINED static inline
 #endif
+
+#define STEP (LANES * EA_UNROLL)
+/* Independent accumulators hide the latency of each addition. */
+#define UNROLLED(u) UNROLL(4) for (size_t u = 0; u < EA_UNROLL; u++)
+#define EACH_LANE(lane) UNROLL(8) for (size_t lane = 0; lane < LANES; lane++)
 
 static inline vec vec_fold(const vec parts[EA_UNROLL])
 {

@@ -5,10 +5,15 @@
 
 #include "ea_plans.h"
 
-#if defined(__x86_64__) && defined(__GNUC__)
+/* Microsoft's compiler takes any intrinsic with no flag. clang-cl does not, and stays portable. */
+#if defined(_MSC_VER) && !defined(__clang__)
+#define EA_MSVC 1
+#endif
+#if (defined(__x86_64__) && defined(__GNUC__)) || \
+    (defined(EA_MSVC) && defined(_M_X64) && !defined(_M_ARM64EC))
 #define EA_HAS_AVX2 1
 #endif
-#if defined(__ARM_NEON)
+#if defined(__ARM_NEON) || (defined(EA_MSVC) && defined(_M_ARM64))
 #define EA_HAS_NEON 1
 #endif
 
@@ -56,8 +61,8 @@ struct ea_kernels {
     void (*dft_power)(const ea_spectrum *plan, const float *x, float mean, size_t bins,
                       float *scratch, float *power_padded);
     /* ea_kernel_summary.h */
-    void (*summarise)(const float *rows, size_t stride, const unsigned short *chosen, size_t count,
-                      float *scratch, float *stats);
+    void (*summarise)(const float *rows, size_t stride, size_t columns,
+                      const unsigned short *chosen, size_t count, float *scratch, float *stats);
     /* ea_kernel_batch.h; NULL with one lane */
     void (*batch_sums)(const ea_batch_plan *plan, const float *windows, float *scratch,
                        ea_batch_sums *sums);

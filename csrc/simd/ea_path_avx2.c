@@ -9,7 +9,7 @@
 
 #ifdef __clang__
 #pragma clang attribute push(__attribute__((target("avx2,fma"))), apply_to = function)
-#else
+#elif defined(__GNUC__)
 #pragma GCC target("avx2,fma", "tune=haswell") /* generic tuning splits unaligned loads */
 #endif
 
@@ -29,7 +29,9 @@ static inline vec vec_max(vec a, vec b) { return _mm256_max_ps(a, b); }
 static inline vec vec_load(const float *from)
 {
     vec v = _mm256_loadu_ps(from);
+#ifdef __GNUC__
     __asm__("" : "+x"(v)); /* or the compiler loads it again for each use */
+#endif
     return v;
 }
 

@@ -19,7 +19,7 @@ static inline vec vec_distance(vec a, vec b) { return vabdq_f32(a, b); }
 static inline vec vec_min(vec a, vec b) { return vminq_f32(a, b); }
 static inline vec vec_max(vec a, vec b) { return vmaxq_f32(a, b); }
 
-#ifdef __ARM_FEATURE_FMA
+#if defined(__ARM_FEATURE_FMA) || defined(_M_ARM64)
 static inline vec vec_add_product(vec sum, vec a, vec b) { return vfmaq_f32(sum, a, b); }
 static inline vec vec_sub_product(vec sum, vec a, vec b) { return vfmsq_f32(sum, a, b); }
 #else
@@ -27,7 +27,7 @@ static inline vec vec_add_product(vec sum, vec a, vec b) { return vmlaq_f32(sum,
 static inline vec vec_sub_product(vec sum, vec a, vec b) { return vmlsq_f32(sum, a, b); }
 #endif
 
-#ifdef __aarch64__
+#if defined(__aarch64__) || defined(_M_ARM64)
 static inline float vec_sum(vec v) { return vaddvq_f32(v); }
 static inline vec vec_add_pairs(vec a, vec b) { return vpaddq_f32(a, b); }
 

@@ -8,16 +8,21 @@
 #define FADE_S 0.06f
 #define RISE_SHARE 0.75f /* of `least_fall`: the first phase alone is smaller than the fall */
 #define BASELINE_STEPS 128.0f /* two seconds */
+#define RINGING_SHARE 0.5f /* of the depth of a blink's trough */
+#define RINGING_DECAY 0.985f /* a step */
 
 /* Deliberate blinks in a row peak 0.3 to 0.6 s apart. Closer falls are one ragged blink. */
 #define DOUBLE_SHORTEST_S 0.22f
-#define DOUBLE_LONGEST_S 0.8f
+#define DOUBLE_LONGEST_S 0.75f
 #define DOUBLE_FIRMNESS 1.25f /* of `least_fall`; eye movements barely pass that */
 #define DOUBLE_SIZE_RATIO 3.0f
+/* Of its fall, how much a blink must have risen first. With swapped leads one blink falls twice,
+ * the first time straight from the baseline, and that must not work a switch. */
+#define DOUBLE_RISE_SHARE 0.2f
 
-void ea_blink_init(ea_blink *blink, float rate_hz, float least_fall)
+void ea_blink_init(ea_blink *blink, float rate_hz, float least_fall, bool filtered)
 {
-    *blink = (ea_blink){.rate_hz = rate_hz, .least_fall = least_fall};
+    *blink = (ea_blink){.rate_hz = rate_hz, .least_fall = least_fall, .filtered = filtered};
     blink->step_samples = (uint32_t)(rate_hz / 64 + 0.5f);
 }
 
@@ -27,7 +32,7 @@ void ea_blink_restart(ea_blink *blink)
     blink->pending_sum = 0;
     blink->steps = 0;
     blink->falling = blink->rising = false;
-    blink->opening_fall = 0;
+    blink->opening_fall = blink->ringing = 0;
 }
 
 /* The seconds from the blink before the newest to the newest. */
@@ -41,16 +46,17 @@ static float latest_interval_s(const ea_blink *blink)
 
 /* Called at each blink's trough. Only a blink after a pause opens a pair, so a run of blinks
  * makes one double blink and no more. */
-static void pair_blinks(ea_blink *blink, float fall)
+static void pair_blinks(ea_blink *blink, float trough)
 {
     float interval_s = latest_interval_s(blink), opening = blink->opening_fall;
+    float fall = blink->top - trough;
     bool firm = fall >= DOUBLE_FIRMNESS * blink->least_fall;
     if (interval_s > DOUBLE_LONGEST_S) {
-        blink->opening_fall = firm ? fall : 0;
+        blink->opening_fall = firm && blink->top - blink->baseline > DOUBLE_RISE_SHARE * fall ? fall : 0;
         return;
     }
-    blink->doubles += firm && interval_s >= DOUBLE_SHORTEST_S &&
-                      fall < DOUBLE_SIZE_RATIO * opening && opening < DOUBLE_SIZE_RATIO * fall;
+    bool alike = fall < DOUBLE_SIZE_RATIO * opening && opening < DOUBLE_SIZE_RATIO * fall;
+    blink->doubles += firm && alike && interval_s >= DOUBLE_SHORTEST_S;
     blink->opening_fall = 0;
 }
 
@@ -61,7 +67,8 @@ static void take_level(ea_blink *blink, float level, uint64_t now)
         blink->baseline = level;
     blink->baseline += (level - blink->baseline) / BASELINE_STEPS;
     if (blink->falling && level >= levels[0]) {
-        pair_blinks(blink, blink->top - levels[0]);
+        pair_blinks(blink, levels[0]);
+        blink->ringing = blink->filtered ? RINGING_SHARE * (blink->baseline - levels[0]) : 0;
         blink->falling = false;
         blink->lookback = 0;
     }
@@ -69,7 +76,9 @@ static void take_level(ea_blink *blink, float level, uint64_t now)
         highest = levels[age] > highest ? levels[age] : highest;
         lowest = levels[age] < lowest ? levels[age] : lowest;
     }
-    if (!blink->falling && highest > level && highest - level >= blink->least_fall) {
+    blink->ringing = blink->ringing > blink->least_fall / 8 ? RINGING_DECAY * blink->ringing : 0;
+    bool rings = blink->ringing > 0 && blink->baseline - level < blink->ringing;
+    if (!blink->falling && !rings && highest > level && highest - level >= blink->least_fall) {
         uint32_t age = 0;
         while (levels[age] != highest)
             age++;

@@ -32,10 +32,12 @@ typedef struct {
     float baseline;                   /* a slow average of the levels */
     float top;                        /* the level from which the last blink fell */
     float opening_fall; /* the whole fall of a blink that may open a double one; else 0 */
-    uint64_t doubles;   /* double blinks so far */
+    uint64_t doubles; /* double blinks so far */
+    bool filtered;    /* the signal has passed the conditioner, which rings after a blink */
+    float ringing;    /* how far below the baseline that ringing could now reach */
 } ea_blink;
 
-void ea_blink_init(ea_blink *blink, float rate_hz, float least_fall);
+void ea_blink_init(ea_blink *blink, float rate_hz, float least_fall, bool filtered);
 
 /* Call where the signal breaks, so that the jump is not taken for a blink. */
 void ea_blink_restart(ea_blink *blink);

@@ -7,6 +7,9 @@
 #define DEAD_S 0.25f
 #define LEAST_SHARE_WITHOUT_HUM 0.125f /* of the range; what is left may be hum too */
 #define NOISE_SHARE_OF_MOTION 0.125f   /* an RMS residual beyond any muscle's */
+#define FAINT_SHARE_OF_FLAT 0.3f       /* an RMS of 1 microvolt by default, below any real EEG's */
+#define TRACE_OF_HUM 2e-4f
+#define WHITE_TILT 1.5f /* one window of white noise tilts this much by chance */
 
 /* A quiet window of the MindWave recording from which the default thresholds were taken. */
 #define QUIET_MINMAX 215.0f
@@ -61,9 +64,17 @@ static bool is_flat(const ea_settings *settings, const ea_gate_evidence *window)
         return true;
     if (!settings->conditioning)
         return mostly_removed;
-    /* Hum may dwarf good EEG, so judge what is left. On a dead input that is the amplifier's own
-     * noise, which is faint and, unlike EEG, no stronger at low frequencies than at high ones. */
-    return window->hum && mostly_removed && window->slow < smaller(least * least, window->esf / 2);
+    if (window->blink) /* whose handling may have changed the bands */
+        return false;
+
+    /* Hum may dwarf good EEG, so judge what is left below 30 Hz. On a dead input that is a trace
+     * of the hum, or the amplifier's noise: faint and, unlike EEG, no denser at the low end. */
+    const float *bands = window->bands, *edges_hz = settings->band_edges_hz;
+    float slow = bands[0] + bands[1] + bands[2], beta = bands[3];
+    float faint = FAINT_SHARE_OF_FLAT * least, trace = window->hum ? TRACE_OF_HUM * range : 0;
+    bool white = slow * (edges_hz[4] - edges_hz[3]) < WHITE_TILT * beta * (edges_hz[3] - edges_hz[0]);
+    return slow + beta < faint * faint + trace * trace ||
+           (window->hum && mostly_removed && white && slow + beta < least * least);
 }
 
 static float followed(float level, float now, float hop_s)
@@ -78,7 +89,7 @@ static float followed(float level, float now, float hop_s)
 
 void ea_gate_adapt(ea_gate *gate, const ea_settings *settings, const ea_gate_evidence *window)
 {
-    if (is_flat(settings, window))
+    if (window->minmax < settings->flat_counts)
         return;
     /* A large signal is large at all frequencies. Blinks are only slow and muscle is only fast,
      * so each level is capped by the other half of the spectrum, however long they go on. */

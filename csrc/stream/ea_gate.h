@@ -36,10 +36,10 @@ typedef struct {
 typedef struct {
     float low, high;   /* of the raw samples */
     float minmax, esf; /* without hum */
-    bool blink;
-    /* Only with conditioning or adaptive thresholds: */
-    float slow;  /* the mean square of the Savitzky-Golay fit, which holds the EEG below 15 Hz */
-    bool hum;    /* mains lines stand out */
+    float slow;        /* the mean square of the Savitzky-Golay fit: the signal below 15 Hz */
+    /* ea_gate_adapt does not read these: */
+    bool blink, hum;
+    const float *bands; /* the powers from delta to gamma */
 } ea_gate_evidence;
 
 void ea_gate_init(ea_gate *gate, const ea_settings *settings);
@@ -49,7 +49,7 @@ void ea_gate_push(ea_gate *gate, const ea_settings *settings, const float *x, si
                   uint64_t first);
 
 /* Moves the thresholds named in settings.adaptive with the quiet level. Call once a hop, before
- * ea_gate_judge; `window->blink` is not read. */
+ * ea_gate_judge. */
 void ea_gate_adapt(ea_gate *gate, const ea_settings *settings, const ea_gate_evidence *window);
 
 /* Forgets the quiet level, since the next signal may be another wearer's. */

@@ -31,6 +31,7 @@ static size_t slot_after(const ea_span *span, size_t slot)
 
 void ea_span_advance(ea_span *span)
 {
+    span->summarised = false;
     span->newest = slot_after(span, span->newest);
     span->slots[span->newest] = (ea_span_slot){0};
 }
@@ -45,6 +46,7 @@ void ea_span_lose(ea_span *span, size_t hops)
 
 void ea_span_discard(ea_span *span, size_t hops)
 {
+    span->summarised = false;
     for (size_t age = 0; hops && age < span->windows; age++) {
         ea_span_slot *slot = span->slots + (span->newest + span->windows - age) % span->windows;
         hops -= !slot->lost;
@@ -65,15 +67,34 @@ static float ratio(float numerator, float denominator)
     return numerator / (denominator + 1e-6f);
 }
 
-const float *ea_span_summarise(ea_span *span, float *scratch)
+/* Leaves EA_SPAN_STATS rows, `stride` apart, in `summary`. */
+static void summarise_columns(ea_span *span, size_t columns, float *scratch)
 {
-    size_t usable = 0, live = 0, blinks = 0, blink_windows = 0, muscle_windows = 0;
+    size_t usable = 0;
     /* Oldest first, so that rounding does not depend on where the ring starts. */
     for (size_t i = 0, at = slot_after(span, span->newest); i < span->windows;
          i++, at = slot_after(span, at)) {
-        const ea_span_slot *slot = span->slots + at;
         span->chosen[usable] = (unsigned short)at;
-        usable += slot->usable;
+        usable += span->slots[at].usable;
+    }
+    span->kernels->summarise(span->rows, span->stride, columns, span->chosen, usable, scratch,
+                             span->summary);
+}
+
+float ea_span_alpha_index(ea_span *span, float *scratch)
+{
+    if (!span->summarised)
+        summarise_columns(span, EA_BANDS, scratch);
+    const float *median = span->summary + EA_SPAN_P50 * (span->summarised ? span->features : span->stride);
+    /* Delta is left out, since blinks fill it. */
+    float others = median[EA_F_THETA] + median[EA_F_BETA] + median[EA_F_GAMMA];
+    return ratio(median[EA_F_ALPHA], median[EA_F_ALPHA] + others);
+}
+
+const float *ea_span_summarise(ea_span *span, float *scratch)
+{
+    size_t live = 0, blinks = 0, blink_windows = 0, muscle_windows = 0;
+    for (const ea_span_slot *slot = span->slots; slot < span->slots + span->windows; slot++) {
         live += slot->live;
         blinks += slot->new_blinks;
         blink_windows += slot->blink;
@@ -82,7 +103,8 @@ const float *ea_span_summarise(ea_span *span, float *scratch)
 
     size_t features = span->features;
     float *summary = span->summary, *extras = summary + EA_SPAN_STATS * features;
-    span->kernels->summarise(span->rows, span->stride, span->chosen, usable, scratch, summary);
+    summarise_columns(span, features, scratch);
+    span->summarised = true;
     for (size_t stat = 1; stat < EA_SPAN_STATS && features < span->stride; stat++)
         memmove(summary + stat * features, summary + stat * span->stride, features * sizeof(float));
     for (size_t i = EA_SPAN_STD * features; i < (EA_SPAN_STD + 1) * features; i++)

@@ -34,6 +34,7 @@ typedef struct {
     float *rows, *summary;
     ea_span_slot *slots;
     unsigned short *chosen;
+    bool summarised; /* `summary` is that of the present windows */
 } ea_span;
 
 void ea_span_init(ea_span *span, const ea_kernels *kernels, size_t windows, size_t features,
@@ -52,6 +53,10 @@ size_t ea_span_usable(const ea_span *span);
 
 /* Needs a usable window. The result lasts until the next call. */
 const float *ea_span_summarise(ea_span *span, float *scratch);
+
+/* The median alpha power over the sum of the medians from theta to gamma. Needs a usable window.
+ * It costs next to nothing after ea_span_summarise, whose result it leaves alone. */
+float ea_span_alpha_index(ea_span *span, float *scratch);
 
 static inline float *ea_span_newest_row(const ea_span *span)
 {

@@ -23,7 +23,7 @@ static ea_status lay_out(ea_stream *stream, const ea_settings *settings, ea_path
         ea_mains_init(&stream->mains, &stream->features.spectrum, (int)settings->mains_hz, arena))
         return EA_BAD_ARGUMENT;
     ea_gate_init(&stream->gate, settings);
-    ea_blink_init(&stream->blink, settings->rate_hz, settings->blink_counts);
+    ea_blink_init(&stream->blink, settings->rate_hz, settings->blink_counts, settings->conditioning);
     ea_span_init(&stream->span, kernels, settings->span_windows, stream->features.count,
                  (float)settings->hop / settings->rate_hz, arena);
 
@@ -125,7 +125,6 @@ static void analyse_window(ea_stream *stream)
     features->kernels->extremes(stream->raw, n, &window.low, &window.high);
     if (settings->conditioning || settings->adaptive) {
         window.slow = features->kernels->dot(smooth, smooth, n) / (float)n;
-        window.hum = stream->mains.found_hz != 0;
         ea_gate_adapt(&stream->gate, settings, &window);
         stream->blink.least_fall = stream->gate.blink_counts;
     }
@@ -134,7 +133,6 @@ static void analyse_window(ea_stream *stream)
         count_blinks(stream);
     }
     window.blink = ea_blink_touches(&stream->blink, n, now);
-    ea_state state = ea_gate_judge(&stream->gate, settings, &window, now);
 
     if (window.blink && settings->blinks == EA_BLINKS_SUBTRACT)
         features->kernels->mix(x, 1, smooth, -1, 0, n, x);
@@ -142,6 +140,9 @@ static void analyse_window(ea_stream *stream)
         ea_blink_repair(&stream->blink, x, smooth, n, now);
     ea_features_describe(features, x, stream->scratch, row);
 
+    window.bands = row;
+    window.hum = stream->mains.found_hz != 0;
+    ea_state state = ea_gate_judge(&stream->gate, settings, &window, now);
     stream->hop.state = state;
     stream->hop.features = row;
     if (state != EA_STATE_OK && state != EA_STATE_BLINK && state != EA_STATE_MUSCLE)
@@ -303,19 +304,18 @@ void ea_stream_restart(ea_stream *stream)
     lose_wearer(stream);
 }
 
+/* A report or a gap that came with the hop's last sample may have emptied the span since. */
+static bool has_estimate(const ea_stream *stream)
+{
+    return stream->hop.ready && (stream->span.summarised || ea_span_usable(&stream->span));
+}
+
 const float *ea_stream_summary(ea_stream *stream)
 {
-    if (!stream->hop.ready || !ea_span_usable(&stream->span))
-        return NULL;
-    return ea_span_summarise(&stream->span, stream->scratch);
+    return has_estimate(stream) ? ea_span_summarise(&stream->span, stream->scratch) : NULL;
 }
 
 float ea_stream_alpha_index(ea_stream *stream)
 {
-    const float *summary = ea_stream_summary(stream);
-    if (!summary)
-        return NAN;
-    const float *median = summary + EA_SPAN_P50 * stream->features.count;
-    return median[EA_F_ALPHA] / (median[EA_F_THETA] + median[EA_F_ALPHA] + median[EA_F_BETA] +
-                                 median[EA_F_GAMMA] + 1e-6f);
+    return has_estimate(stream) ? ea_span_alpha_index(&stream->span, stream->scratch) : NAN;
 }

@@ -92,7 +92,8 @@ void ea_stream_restart(ea_stream *stream);
 /* The span.count summary values, or NULL unless hop.ready. */
 const float *ea_stream_summary(ea_stream *stream);
 
-/* How far alpha stands out over the span, from 0 to 1; NaN unless hop.ready. */
+/* How far alpha stands out over the span, from 0 to 1; NaN unless hop.ready.
+ * If you want the summary too, ask for that first: this then reuses its medians. */
 float ea_stream_alpha_index(ea_stream *stream);
 
 /* Of the hop's blink number `which`, below hop.new_blinks: the sample index of its peak, */

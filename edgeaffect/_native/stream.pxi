@@ -133,7 +133,6 @@ cdef class Stream(Exclusive):
         facts.poor_signal, facts.mains_hz = stream.poor_signal, stream.mains.found_hz
         facts.has_features, facts.ready = stream.hop.features != NULL, stream.hop.ready
         facts.attention, facts.meditation = stream.hop.attention, stream.hop.meditation
-        facts.alpha_index = ea_stream_alpha_index(stream)
         facts.blink_count, facts.gestures = stream.hop.new_blinks, stream.hop.gestures
         for i in range(facts.blink_count):
             facts.blinks[i] = ea_stream_blink_peak(stream, i)
@@ -150,6 +149,7 @@ cdef class Stream(Exclusive):
             for i in range(self.column_count):
                 hops.input_rows[hops.ready_count * self.column_count + i] = summary[self.columns[i]]
             hops.ready_count += 1
+        facts.alpha_index = ea_stream_alpha_index(stream)
 
     def push(self, samples):
         samples = as_float32(samples)

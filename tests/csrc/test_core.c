@@ -152,7 +152,7 @@ static ea_settings settings_for(uint32_t rate_hz)
 {
     return (ea_settings){(float)rate_hz, rate_hz, rate_hz / 8, 41, 21, EA_BLINKS_REPAIR, false,
                          {1, 4, 8, 13, 30, 45}, 10, 5, 5, rate_hz % 2 == 0 && rate_hz != 512,
-                         EA_MAINS_DETECT, 4, 2047, 160, 2500, 1500, 50};
+                         EA_MAINS_DETECT, 4, 2047, 160, 2500, 1500, 50, false, 0};
 }
 
 static void test_batch(const ea_kernels *kernels, uint32_t rate_hz)
@@ -166,7 +166,10 @@ static void test_batch(const ea_kernels *kernels, uint32_t rate_hz)
     CHECK(count == (kernels->lanes > 1 ? kernels->lanes : 0));
     if (count) {
         float *x = noisy_signal(count * plan.n), *rows = floats(count * plan.count);
-        float *scratch = aligned_alloc(EA_ALIGNMENT, ea_batch_scratch(&plan) * sizeof(float));
+        size_t bytes = ea_batch_scratch(&plan) * sizeof(float) + EA_ALIGNMENT;
+        void *unaligned = malloc(bytes); /* Windows has no aligned_alloc */
+        ea_arena arena = ea_arena_over(unaligned, bytes);
+        float *scratch = ea_arena_floats(&arena, ea_batch_scratch(&plan));
         float *alone = floats(plan.count);
         ea_batch_run(&plan, x, scratch, rows);
         for (size_t window = 0; window < count; window++) {
@@ -174,15 +177,19 @@ static void test_batch(const ea_kernels *kernels, uint32_t rate_hz)
             for (size_t i = 0; i < plan.count; i++)
                 CHECK(near(rows[window * plan.count + i], (double)alone[i], 1 + fabs((double)alone[i])));
         }
-        free(alone), free(scratch), free(rows), free(x);
+        free(alone), free(unaligned), free(rows), free(x);
     }
     free(memory);
 }
 
-/* Hum, a blink at 8 s and a missing sample at 10 s, in memory that is not aligned. */
-static void test_stream(ea_path path, uint32_t rate_hz)
+/* Hum, a blink at 8 s and a missing sample at 10 s, in memory that is not aligned. Another
+ * amplifier adds an offset of 50 mV, drift and far more hum. */
+static void test_stream(ea_path path, uint32_t rate_hz, bool other_amplifier)
 {
     ea_settings settings = settings_for(rate_hz);
+    settings.conditioning = other_amplifier;
+    settings.adaptive = other_amplifier ? EA_ADAPT_BLINK | EA_ADAPT_MOTION | EA_ADAPT_MUSCLE : 0;
+    settings.clip_counts = other_amplifier ? 0 : settings.clip_counts;
     size_t size = ea_stream_size(&settings, path), n = 12 * rate_hz, states[10] = {0}, ready = 0;
     unsigned char *memory = malloc(size + 1);
     ea_stream stream;
@@ -193,6 +200,8 @@ static void test_stream(ea_path path, uint32_t rate_hz)
     for (size_t i = 0; i < n; i++) {
         double seconds = (double)i / rate_hz, phase = (seconds - 8) / 0.07;
         x[i] += (float)(70 * sin(2 * EA_PI * 49.8 * seconds) - 700 * phase * exp(-phase * phase / 2));
+        if (other_amplifier)
+            x[i] += (float)(227000 - 1000 * seconds + 1500 * sin(2 * EA_PI * 49.8 * seconds));
     }
     x[10 * rate_hz] = NAN;
     for (size_t used = 0; used < n;) {
@@ -203,6 +212,10 @@ static void test_stream(ea_path path, uint32_t rate_hz)
         for (size_t i = 0; summary && i < stream.span.count; i++)
             summary = isfinite(summary[i]) ? summary : NULL;
         ready += summary != NULL;
+        if (summary) {
+            float alpha_index = ea_stream_alpha_index(&stream);
+            CHECK(alpha_index > 0 && alpha_index < 1);
+        }
     }
     CHECK(stream.mains.found_hz == 50 && stream.blink.count == 1);
     CHECK(states[EA_STATE_BLINK] >= 8 && states[EA_STATE_GAP] >= 8 && states[EA_STATE_OK] > 60);
@@ -245,9 +258,15 @@ static void test_decision(void)
     while (hops < 100 && ea_decision_update(&decision, second) == 0)
         hops++;
     CHECK(hops >= 8 && hops <= 10);
+    CHECK(decision.withheld == EA_WITHHELD_NONE);
     CHECK(ea_decision_update(&decision, broken) == EA_NO_LABEL);
+    CHECK(!strcmp(ea_withheld_name(decision.withheld), "unfamiliar"));
+    CHECK(ea_decision_update(&decision, first) == 0 && decision.probabilities[0] == first[0]);
+    CHECK(ea_decision_update(&decision, NULL) == EA_NO_LABEL);
+    CHECK(!strcmp(ea_withheld_name(decision.withheld), "too_little_signal"));
     ea_decision_init(&decision, 2, 0.125f, 0, 0.53f, memory);
     CHECK(ea_decision_update(&decision, first) == EA_NO_LABEL);
+    CHECK(!strcmp(ea_withheld_name(decision.withheld), "low_confidence"));
     CHECK(ea_decision_update(&decision, second) == 1);
 }
 
@@ -270,8 +289,10 @@ int main(void)
             test_dwt(kernels, x, lengths[i]);
             free(x);
         }
-        for (size_t i = 0; i < sizeof rates_hz / sizeof *rates_hz; i++)
-            test_stream(path, rates_hz[i]);
+        for (size_t i = 0; i < sizeof rates_hz / sizeof *rates_hz; i++) {
+            test_stream(path, rates_hz[i], false);
+            test_stream(path, rates_hz[i], true);
+        }
         for (uint32_t rate_hz = 256; rate_hz <= 2048; rate_hz *= 2)
             test_batch(kernels, rate_hz);
         test_feed_survives_damage(path);

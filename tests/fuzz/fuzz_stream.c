@@ -141,6 +141,7 @@ static ea_settings any_settings(void)
     s.flat_counts = (float)below(2) * 8, s.clip_counts = (float)below(2) * 2047;
     s.blink_counts = (float)below(400);
     s.motion_counts = s.muscle_esf = below(2) ? 1e12f : 2500;
+    s.conditioning = below(2), s.adaptive = below(8);
     return s;
 }
 
@@ -152,6 +153,11 @@ static void check_hop(ea_stream *stream)
     const float *summary = ea_stream_summary(stream);
     CHECK((summary != NULL) == stream->hop.ready);
     for (size_t i = 0; summary && i < stream->span.count; i++) CHECK(isfinite(summary[i]));
+    float alpha_index = ea_stream_alpha_index(stream);
+    CHECK(summary ? alpha_index >= 0 && alpha_index <= 1 : isnan(alpha_index));
+    for (uint32_t i = 0; i < stream->hop.new_blinks; i++)
+        CHECK(isfinite(ea_stream_blink_strength(stream, i)));
+    CHECK(stream->hop.attention <= 100 && stream->hop.meditation <= 100);
     CHECK(!(stream->hop.ready && stream->hop.state == EA_STATE_NO_CONTACT));
     ready_hops += stream->hop.ready;
 }
@@ -196,6 +202,8 @@ static void run_stream(const uint8_t *wire, size_t size)
         case 1: ea_stream_contact(&stream, below(256)); break;
         case 2: ea_stream_restart(&stream), ea_thinkgear_restart(&decoder); break;
         case 3: push_odd_samples(&stream); break;
+        case 4: ea_stream_esense(&stream, below(300), below(300)); break;
+        case 5: ea_stream_limits(&stream, -(float)below(9000), below(2) ? INFINITY : 5000); break;
         default: break;
         }
     }
