@@ -85,6 +85,7 @@ def evaluate_model(
     dataset: Dataset | Sources,
     *,
     report: PathLike | None = None,
+    allow_unfamiliar: bool = False,
     **protocol: Any,
 ) -> Evaluation:
     """Score a finished model on new data. `protocol` takes permutations, seed and progress."""
@@ -95,7 +96,7 @@ def evaluate_model(
     dataset = with_classes_of(model.info, dataset)
     if model.info.settings is None and model.info.recipe in RECIPES:
         dataset = make_recipe(model.info.recipe).independent_trials(dataset, model.info)
-    rows, probabilities = answer_rows(model, dataset, chosen.progress)
+    rows, probabilities = answer_rows(model, dataset, chosen.progress, allow_unfamiliar)
     evaluation = score_model(model.info, dataset, rows, probabilities, chosen)
     if report is not None:
         from edgeaffect.training.report.evaluation_page import write_report

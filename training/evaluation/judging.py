@@ -42,7 +42,8 @@ def judge(
     )
     answered = answers.votes.sum(axis=1)
     usable = answered + answers.withheld
-    curve = confidence.accuracy_by_coverage(labels, design.groups, answers)
+    shown = confidence.as_shown_live(dataset, rows, answers)
+    curve = confidence.accuracy_by_coverage(shown, answers.row_trial, labels, design.groups)
     failed = overall.verdict != "above_chance" and overall.p_value is not None
     suggestion = None if failed else confidence.suggested(curve, overall.chance)
     offered = usable if rows.offered is None else rows.offered

@@ -12,6 +12,7 @@ from edgeaffect.training.evaluation.permutation import SIGNIFICANCE
 from edgeaffect.training.evaluation.result import CoveragePoint, Evaluation, PlainSummary
 
 _MOST_STEPS = 3
+_UNEVEN = 1.1
 _CLEAR_LEAD = 0.1
 _NEARLY_ALWAYS = 0.9
 _MUCH_WITHHELD = 0.25
@@ -43,16 +44,19 @@ def _headline(evaluation: Evaluation) -> str:
 
 def _works(evaluation: Evaluation) -> str:
     accuracy, chance = evaluation.balanced_accuracy, evaluation.chance
-    which = "these trials" if evaluation.split == "new_data" else "the trials that it had not seen"
-    text = f"It got {accuracy:.0%} of {which} right, where guessing gets {chance:.0%}. "
+    which = "these trials" if evaluation.split == "new_data" else "trials that it had not seen"
+    sizes = [sum(row) for row in evaluation.confusion if any(row)]
+    evenly = ", counting each class equally" if max(sizes) > _UNEVEN * min(sizes) else ""
+    text = f"On {which}, it was right {accuracy:.0%} of the time{evenly}. "
+    text += f"Guessing gives {chance:.0%}. "
     if evaluation.p_value is None:
-        return text + "Whether that is luck was not tested."
+        return text + "It was not tested for luck."
     if evaluation.verdict == "above_chance":
         often = ", but expect many wrong labels" if accuracy < 0.8 else ""
-        return text + f"That is unlikely to be luck{often}."
+        return text + f"The lead is unlikely to be luck{often}."
     if evaluation.coverage < 1 - _MUCH_WITHHELD or evaluation.p_value <= SIGNIFICANCE:
         return text + f"It gave no answer for {1 - evaluation.coverage:.0%}, which counts as wrong."
-    return text + ("That could be luck." if accuracy > chance else "It found nothing to go on.")
+    return text + ("The lead could be luck." if accuracy > chance else "It found nothing to go on.")
 
 
 def _for_whom(evaluation: Evaluation) -> str:
@@ -93,12 +97,12 @@ def _confidence(evaluation: Evaluation, suggestion: CoveragePoint | None) -> str
     accuracy = evaluation.accuracy_by_coverage[0].accuracy
     if suggestion is not None:
         return (
-            f"With --min-confidence {suggestion.min_confidence:.2f}, {suggestion.coverage:.0%} of "
-            f"live labels remain, and {suggestion.accuracy:.0%} of those are right, against "
-            f"{accuracy:.0%} of all."
+            f"In testing, --min-confidence {suggestion.min_confidence:.2f} kept "
+            f"{suggestion.coverage:.0%} of live labels, and {suggestion.accuracy:.0%} of those "
+            f"were right, against {accuracy:.0%} of all."
         )
     if accuracy >= _NEARLY_ALWAYS:
-        return f"No --min-confidence is needed: {accuracy:.0%} of live labels are right already."
+        return f"No --min-confidence is needed: {accuracy:.0%} of live labels were right already."
     return (
         "No --min-confidence is shown to help: the surer labels are not clearly more often right, "
         "or too few of them remain."
@@ -116,8 +120,8 @@ def _using(evaluation: Evaluation, suggestion: CoveragePoint | None, live: bool)
         yield "Try it live."
     else:
         yield (
-            f"Try it live. A minimum confidence of {suggestion.min_confidence:.2f} keeps "
-            f"{suggestion.coverage:.0%} of labels, of which {suggestion.accuracy:.0%} are right."
+            f"Try it live. A minimum confidence of {suggestion.min_confidence:.2f} kept "
+            f"{suggestion.coverage:.0%} of labels, of which {suggestion.accuracy:.0%} were right."
         )
     for label, (name, row) in enumerate(zip(evaluation.classes, evaluation.confusion, strict=True)):
         if row[label] < evaluation.chance * sum(row):

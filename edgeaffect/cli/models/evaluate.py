@@ -17,6 +17,11 @@ from edgeaffect.cli.models.printing import show_evaluation
     type=click.Path(path_type=Path),
     help="Score this finished model, and fit nothing.",
 )
+@click.option(
+    "--allow-unfamiliar",
+    is_flag=True,
+    help="With --model: also score signal that is unlike any it learned from.",
+)
 @options.recipe_option
 @options.report_option
 @options.json_option
@@ -28,6 +33,7 @@ from edgeaffect.cli.models.printing import show_evaluation
 def command(
     sources: tuple[Path, ...],
     model_path: Path | None,
+    allow_unfamiliar: bool,
     recipe: str | None,
     report: Path | None,
     as_json: bool,
@@ -47,12 +53,16 @@ def command(
         raise click.UsageError(
             "--model scores a finished model: drop the flags that choose a recipe or a split."
         )
+    if allow_unfamiliar and not model_path:
+        raise click.UsageError("--allow-unfamiliar goes with --model.")
     with console.progress() as progress:
         protocol |= {"report": report, "progress": progress}
         if model_path:
             model = load_model(model_path)
             dataset = load_dataset(sources, like=model.info, progress=progress, **loading)
-            evaluation = evaluate_model(model, dataset, **protocol)
+            evaluation = evaluate_model(
+                model, dataset, allow_unfamiliar=allow_unfamiliar, **protocol
+            )
         else:
             method = make_recipe(recipe or "auto", options.options_from(tuning))
             dataset = load_dataset(sources, progress=progress, **loading)

@@ -4,10 +4,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from sklearn.model_selection import StratifiedGroupKFold
 
 from edgeaffect.errors import DatasetError
 from edgeaffect.training.evaluation.design import people_with_enough_trials, plan
-from edgeaffect.training.method.folds import inner_folds
+from edgeaffect.training.method.folds import deal, inner_folds
 from support.datasets import design
 
 
@@ -101,3 +102,17 @@ def test_inner_folds_keep_groups_whole_or_give_up():
     assert len(folds) == 4
     assert all(not set(groups[train]) & set(groups[test]) for train, test in folds)
     assert inner_folds((groups == 0).astype(int), groups, 4, seed=0) == []
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_mixed_groups_are_dealt_as_evenly_as_scikit_learn_deals_them(seed):
+    random = np.random.default_rng(seed)
+    groups, labels = random.integers(0, 14, 300), random.integers(0, 3, 300)
+    ours = deal(labels, groups, 5, seed)
+    theirs = [test for _, test in StratifiedGroupKFold(5).split(labels, labels, groups)]
+
+    def unevenness(folds):
+        return np.std([np.bincount(labels[fold]) for fold in folds], axis=0).mean()
+
+    assert len(set(zip(groups, ours, strict=True))) == 14
+    assert unevenness([ours == fold for fold in range(5)]) <= 1.25 * unevenness(theirs)

@@ -182,6 +182,26 @@ def test_a_verdict_that_order_could_explain_says_so(subjects):
     assert "order or overlap" in info.describe_verdict()
 
 
+@pytest.mark.parametrize(
+    ("orders", "words"),
+    [
+        (["ab"] * 10, "All 10 people did the classes in the same order, 'a' before 'b'"),
+        (["baaaaaaa"] * 9 + ["aaaaaaab"], "9 of 10 people did the classes in the same order, 'b'"),
+        (["ab", "ba"] * 5, None),
+        (["abababab"] * 10, None),
+    ],
+)
+def test_an_order_that_everyone_shares_is_a_confound(orders, words):
+    people = [person for person, order in enumerate(orders) for _ in order]
+    found = evaluate(design("".join(orders), people), Invented(), permutations=0)
+    assert found.confounded == warned(found, words or "same order") == bool(words)
+
+
+def test_a_list_sorted_by_class_says_nothing_of_the_order():
+    by_class = design("a" * 10 + "b" * 10, [*range(10)] * 2)
+    assert not evaluate(by_class, Invented(), permutations=0).confounded
+
+
 def test_interleaved_classes_get_no_block_warning():
     found = evaluate(design("abbaababbabaabbaabab"), Invented(), permutations=0)
     assert not warned(found, "blocks")

@@ -82,6 +82,9 @@ def test_a_browser_draws_every_figure_and_a_phone_needs_no_sideways_scrolling(re
     with chromium() as browser:
         browser.open(report.as_uri(), PHONE)
         assert browser.text("h1") == "This model beats chance."
+        assert browser.text("header").count("?") == 4
+        bottom = browser.script("return document.querySelector('header').offsetHeight")
+        assert bottom < PHONE[1]
         assert AWKWARD[0] in browser.text(".confusion")
         widths = browser.script("return [...document.images].map(image => image.naturalWidth)")
         assert len(widths) >= 5
