@@ -32,7 +32,7 @@ class Feed:
         self._readings: deque[str] = deque(maxlen=readings_kept)
         self._readings_added = 0
 
-    def set_view(self, view: dict[str, Any]) -> None:
+    def set_view(self, view: dict[str, Any] | None) -> None:
         """Replace all that the page shows besides readings. Only a change is sent."""
         self._view = json.dumps(view, allow_nan=False)
 
@@ -45,6 +45,11 @@ class Feed:
         with self._lock:
             self._readings.append(text)
             self._readings_added += 1
+
+    def forget_readings(self) -> None:
+        """Keep the readings so far from browsers that have yet to get them."""
+        with self._lock:
+            self._readings.clear()
 
     def news(self, cursor: Cursor) -> str | None:
         """One JSON message with all that `cursor` has not seen, moving it on."""

@@ -62,7 +62,7 @@ def test_calibrate_train_and_watch(browser, cli, tmp_path):
         with running("calibrate", emulator.port, "-o", out, *options) as command:
             browser.open(command.page_url())
             reach(browser, "ready")
-            assert browser.text("#simulated") == "Simulated"
+            assert browser.text("#sitting-simulated") == "Simulated"
             browser.find("#start").click()
             eventually(lambda: manifest(out, "baseline"))
             trials = json.loads((out / "calibration.json").read_text())["trials"]
@@ -110,7 +110,7 @@ def test_a_phone_plays_each_kind_of_file_and_survives_a_reload(browser, tmp_path
     ):
         emulator.wearer.on_head = False
         browser.open(command.page_url(), PHONE)
-        eventually(lambda: browser.text("#state") == "No contact")
+        eventually(lambda: browser.text("#contact-state") == "No contact")
         assert not browser.find("#start").is_enabled()
         emulator.wearer.on_head = True
         reach(browser, "ready")
@@ -157,7 +157,7 @@ def test_a_page_that_cannot_draw_as_fast_as_it_hears_does_not_try(browser, tmp_p
     hold_frames = """
         const lastFrame = new Promise(requestAnimationFrame);
         window.requestAnimationFrame = () => 0;
-        return lastFrame.then(() => (document.getElementById("trace").width = 1));
+        return lastFrame.then(() => (document.getElementById("contact-trace").width = 1));
     """
     with (
         Emulator(speed=8) as emulator,
@@ -167,5 +167,5 @@ def test_a_page_that_cannot_draw_as_fast_as_it_hears_does_not_try(browser, tmp_p
         reach(browser, "ready")
         browser.script(hold_frames)
         emulator.wearer.on_head = False
-        eventually(lambda: browser.text("#state") == "No contact")
-        assert browser.find("#trace").get_property("width") == 1
+        eventually(lambda: browser.text("#contact-state") == "No contact")
+        assert browser.find("#contact-trace").get_property("width") == 1

@@ -1,5 +1,6 @@
 """Headless Chromium that can reach nothing but loopback."""
 
+import base64
 import os
 import shutil
 from contextlib import contextmanager
@@ -55,6 +56,14 @@ class Browser:
         from selenium.webdriver import ActionChains
 
         ActionChains(self.driver).send_keys(keys).perform()
+
+    def picture(self, path, whole=True):
+        """Save a PNG of the whole page, or of what fits in the window."""
+        size = self.script("return [innerWidth, innerHeight, document.body.scrollHeight]")
+        clip = {"x": 0, "y": 0, "width": size[0], "height": max(size[1], whole * size[2])}
+        options = {"clip": {**clip, "scale": 1}, "captureBeyondViewport": whole}
+        shot = self.driver.execute_cdp_cmd("Page.captureScreenshot", options)
+        path.write_bytes(base64.b64decode(shot["data"]))
 
     def errors(self):
         return [line for line in self.driver.get_log("browser") if line["level"] == "SEVERE"]

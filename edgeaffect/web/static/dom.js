@@ -4,6 +4,8 @@ export const UNKNOWN = "–";
 
 export const percent = (share) => (Number.isFinite(share) ? `${Math.round(share * 100)}%` : UNKNOWN);
 
+export const counted = (count, thing) => `${count} ${thing}${count === 1 ? "" : "s"}`;
+
 export const byId = (id) => document.getElementById(id);
 
 export function element(tag, className, text = "") {
@@ -28,8 +30,8 @@ export function showList(parent, items, build) {
   parent.replaceChildren(...items.map(build));
 }
 
-// A row for each name, with a bar and a percentage.
-export function showRows(list, names, shareOf, colourOf) {
+// A row for each name, with a bar and a figure.
+export function showRows(list, names, shareOf, colourOf, figureOf = (name) => percent(shareOf(name))) {
   showList(list, names, (name, index) => {
     const row = element("li", "");
     row.style.setProperty("--colour", `var(--${colourOf(index)})`);
@@ -39,8 +41,16 @@ export function showRows(list, names, shareOf, colourOf) {
   names.forEach((name, index) => {
     const [row, share] = [list.children[index], shareOf(name)];
     row.style.setProperty("--share", Number.isFinite(share) ? share : 0);
-    setText(row.lastChild, percent(share));
+    setText(row.lastChild, figureOf(name));
   });
+}
+
+// Calls `handle` with the form's fields by name.
+export function onSubmit(form, handle) {
+  form.onsubmit = (event) => {
+    event.preventDefault();
+    handle(Object.fromEntries(new FormData(form)));
+  };
 }
 
 export function toneOf(state) {

@@ -1,0 +1,51 @@
+"""The commands that do what each of the page's steps does."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from edgeaffect._shell import command_line
+from edgeaffect.app.connection import SourceRequest
+from edgeaffect.app.folder import AppFolder
+from edgeaffect.calibration import PRESETS
+
+
+def commands_by_step(
+    folder: AppFolder, request: SourceRequest | None, outputs: Mapping[str, str]
+) -> dict[str, Any]:
+    """Lines for each step, and under "presets" those for each preset's first sitting."""
+    request = request or SourceRequest("SOURCE")
+    given = {"rate": request.rate_hz, "units": request.units, "channel": request.channel}
+    source = [request.source, *_flags(given)]
+    calibrate: list[str | Path] = ["calibrate", *source, "-o", folder.path]
+    unfinished = folder.calibration is None or folder.calibration.missing
+    model = folder.model_file
+    return {
+        "connect": [_line("devices")],
+        "fit": [_line("doctor", *source)],
+        "watch": [
+            _line("run", *source, "--web"),
+            _line("record", *source, "-o", "walk.eaj", "--events"),
+        ],
+        "presets": {
+            name: [_line(*calibrate, "--preset", name, *["--classes", "A,B"] * (name == "custom"))]
+            for name in PRESETS
+        },
+        "calibrate": [
+            _line(*calibrate, *([] if unfinished else ["--again"])),
+            *([] if unfinished or not folder.model else [_line(*calibrate, "--check", model)]),
+        ],
+        "train": [_line("train", folder.path, "-o", model, "--report", folder.report_file)],
+        "use": [
+            _line("run", *source, "--model", model, *_flags(outputs)),
+            _line("export-c", model, "-o", "library"),
+        ],
+    }
+
+
+def _flags(values: Mapping[str, str]) -> list[str]:
+    return [word for name, value in values.items() if value for word in (f"--{name}", value)]
+
+
+def _line(*words: str | Path) -> str:
+    return command_line(["edgeaffect", *words])
