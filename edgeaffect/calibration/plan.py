@@ -175,6 +175,3 @@ def _trials_that_fit(
 def _deal(stimuli: Sequence[Stimulus], chance: random.Random) -> Iterator[Stimulus]:
     while True:
         yield from chance.sample(stimuli, len(stimuli))
-
-
-Plan = CalibrationPlan
