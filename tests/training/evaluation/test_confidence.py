@@ -51,13 +51,13 @@ def test_a_threshold_that_silences_a_class_is_not_suggested():
 
 def test_the_curve_is_what_the_engine_does_with_that_min_confidence(tmp_path):
     seen, unseen = (
-        noise_dataset(seed, effect=("Fp1", (9, 12), 5), n_trials=10, duration_s=20, rate_hz=128)
+        noise_dataset(seed, effect=("Fp1", (9, 12), 9), n_trials=10, duration_s=20, rate_hz=128)
         for seed in range(2)
     )
     path = tmp_path / "m.onnx"
     # A tree on short spans jumps from hop to hop, so smoothing changes its confidence the most.
     found = train(
-        seen, path, "single-electrode", options={"span_s": 2}, permutations=0, folds=2, jobs=1
+        seen, path, "single-electrode", options={"span_s": 1}, permutations=0, folds=2, jobs=1
     )
     model = load_model(path)
     stored = model.info.evaluation["accuracy_by_coverage"]
@@ -71,12 +71,12 @@ def test_the_curve_is_what_the_engine_does_with_that_min_confidence(tmp_path):
             for reading in Engine(model, min_confidence=point.min_confidence).replay(
                 unseen.read(trial)
             )
-            if reading.t >= 2 and reading.probabilities
+            if reading.probabilities
         ]
         kept = [right for right in answers if right is not None]
         live = len(kept) / len(answers), np.mean(kept)
         # The engine also holds a label through a narrow lead, which the curve leaves out.
-        assert (point.coverage, point.accuracy) == pytest.approx(live, abs=0.05)
+        assert (point.coverage, point.accuracy) == pytest.approx(live, abs=0.03)
 
 
 @pytest.mark.slow
