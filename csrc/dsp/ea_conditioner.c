@@ -2,12 +2,11 @@
 
 #include <math.h>
 
-#include "ea_spectrum.h"
+#include "ea_mains.h"
 
 #define HIGH_PASS_HZ 0.8f
 #define HIGH_PASS_DAMPING 1.4f /* with less, a blink rings and is counted twice */
 #define NOTCH_WIDTH_HZ 3.0f
-#define LOWEST_NOTCH_HZ 47.0f /* clear of the gamma band */
 #define PRIMING_S 1.5f
 #define SHORTEST_LOOP_S 0.2f
 #define LONGEST_LOOP_S 0.5f
@@ -29,10 +28,8 @@ static void add_section(ea_conditioner *conditioner, float gain, float damping, 
 
 static void add_notch(ea_conditioner *conditioner, float hz)
 {
-    /* Cheap boards have no anti-aliasing filter, so a harmonic may fold back. */
-    while (hz > conditioner->rate_hz / 2)
-        hz = fabsf(hz - conditioner->rate_hz);
-    if (hz < LOWEST_NOTCH_HZ || hz + NOTCH_WIDTH_HZ / 2 > conditioner->rate_hz / 2)
+    hz = ea_mains_alias(hz, conditioner->rate_hz);
+    if (hz == 0 || hz + NOTCH_WIDTH_HZ / 2 > conditioner->rate_hz / 2)
         return;
     float gain = tangent(hz, conditioner->rate_hz);
     float damping = tangent(NOTCH_WIDTH_HZ, conditioner->rate_hz) * (gain + 1 / gain);
@@ -55,9 +52,10 @@ void ea_conditioner_init(ea_conditioner *conditioner, float rate_hz, int mains_h
     add_section(conditioner, gain, HIGH_PASS_DAMPING, 1);
 }
 
-/* Takes the difference of two samples, in which no offset is left to cost precision. */
-static inline float filter(ea_conditioner *conditioner, float change)
+static inline float filter(ea_conditioner *conditioner, float sample)
 {
+    float change = sample - conditioner->last; /* first, so that an offset costs no precision */
+    conditioner->last = sample;
     conditioner->level = conditioner->leak * conditioner->level + change + NOT_ZERO;
     float x = conditioner->level * (1 + conditioner->leak) / 2;
     for (size_t i = 0; i < conditioner->count; i++) {
@@ -93,28 +91,31 @@ static size_t loop_length(const float *x, size_t n, float rate_hz)
 }
 
 /* Filters that started from rest would ring for a second, and a short trial has no second to
- * spare. So they first hear the opening changes in a loop, which continues drift and hum. */
+ * spare. So they first hear the opening in a loop, which continues its drift and hum. */
 void ea_conditioner_prime(ea_conditioner *conditioner, const float *x, size_t n)
 {
     size_t length = loop_length(x, n, conditioner->rate_hz);
+    size_t pairs = n - length < length ? n - length : length;
+    float rise = 0; /* over one loop. Hum cancels in each pair, and the EEG averages out. */
+    for (size_t i = 0; i < pairs; i++)
+        rise += (x[length + i] - x[i]) / (float)pairs;
+
     /* Steady drift would have brought the first stage and the notches to this level. */
-    float level = (x[length] - x[0]) / (float)length / (1 - conditioner->leak);
-    conditioner->level = level;
+    conditioner->level = rise / (float)length / (1 - conditioner->leak);
     for (size_t i = 0; i < conditioner->count; i++) {
         conditioner->sections[i].band = 0;
-        conditioner->sections[i].low = level * (1 + conditioner->leak) / 2;
+        conditioner->sections[i].low = conditioner->level * (1 + conditioner->leak) / 2;
     }
-    size_t changes = ((size_t)(PRIMING_S * conditioner->rate_hz) / length + 1) * length;
-    for (size_t i = 0; i + 1 < changes; i++)
-        filter(conditioner, x[i % length + 1] - x[i % length]);
-    /* The loop's last change is the one that leads to x[0]. */
-    conditioner->last = x[0] - (x[length] - x[length - 1]);
+    conditioner->last = x[length - 1] - rise;
+    for (size_t heard = 0; (float)heard < PRIMING_S * conditioner->rate_hz; heard += length) {
+        for (size_t i = 0; i < length; i++)
+            filter(conditioner, x[i]);
+        conditioner->last -= rise;
+    }
 }
 
 void ea_conditioner_run(ea_conditioner *conditioner, const float *x, size_t n, float *out)
 {
-    for (size_t i = 0; i < n; i++) {
-        out[i] = filter(conditioner, x[i] - conditioner->last);
-        conditioner->last = x[i];
-    }
+    for (size_t i = 0; i < n; i++)
+        out[i] = filter(conditioner, x[i]);
 }

@@ -43,9 +43,13 @@ static float floor_beside(const ea_spectrum *spectrum, const float *power, size_
 static line track_line(ea_mains *mains, const ea_spectrum *spectrum, const float *power,
                        float nominal_hz)
 {
-    float bin_hz = spectrum->rate_hz / (float)spectrum->n, centre = nominal_hz / bin_hz;
-    size_t first = (size_t)(centre * (1 - CLOCK_TOLERANCE) + 0.5f);
-    size_t last = (size_t)(centre * (1 + CLOCK_TOLERANCE) + 0.5f);
+    float seen_hz = mains->folds ? ea_mains_alias(nominal_hz, spectrum->rate_hz) : nominal_hz;
+    if (seen_hz == 0)
+        return (line){0, 0};
+    float bin_hz = spectrum->rate_hz / (float)spectrum->n, centre = seen_hz / bin_hz;
+    float tolerance = CLOCK_TOLERANCE * (nominal_hz / seen_hz);
+    size_t first = (size_t)(centre * (1 - tolerance) + 0.5f);
+    size_t last = (size_t)(centre * (1 + tolerance) + 0.5f);
     if (last + 1 > spectrum->n / 2)
         return (line){0, 0};
 
@@ -88,11 +92,13 @@ void ea_mains_observe(ea_mains *mains, const ea_spectrum *spectrum, const float 
             continue;
         float lines[EA_MAINS_HARMONICS] = {0}, evidence = 0;
         for (size_t i = 0; i < EA_MAINS_HARMONICS; i++) {
-            line found = track_line(mains, spectrum, power, (float)hz * (float)(i + 1));
+            float nominal_hz = (float)hz * (float)(i + 1);
+            line found = track_line(mains, spectrum, power, nominal_hz);
             bool held = hz == mains->found_hz && mains->line_hz[i] > 0;
             if (found.prominence > (held ? 0.6f * bar : bar)) {
                 lines[i] = found.hz;
-                evidence += found.prominence;
+                /* A folded line may belong to the other family. */
+                evidence += nominal_hz < spectrum->rate_hz / 2 ? found.prominence : 0;
             }
         }
         if (evidence > best_evidence) {

@@ -17,7 +17,17 @@ typedef struct {
     float line_hz[EA_MAINS_HARMONICS]; /* 0 where a harmonic is absent */
     float *prominence; /* per bin near a harmonic: its running mean power over its neighbours' */
     size_t scratch;    /* floats that a call needs */
+    bool folds;        /* set this to remove harmonics beyond half the rate too, where they land */
 } ea_mains;
+
+/* Where a line at `hz` shows on a board with no anti-aliasing filter. 0 if that is among the
+ * EEG's bands, which must be left alone. */
+static inline float ea_mains_alias(float hz, float rate_hz)
+{
+    while (hz > rate_hz / 2)
+        hz = hz > rate_hz ? hz - rate_hz : rate_hz - hz;
+    return hz < 47 ? 0 : hz;
+}
 
 ea_status ea_mains_init(ea_mains *mains, const ea_spectrum *spectrum, int setting_hz,
                         ea_arena *arena);

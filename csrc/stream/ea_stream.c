@@ -22,6 +22,7 @@ static ea_status lay_out(ea_stream *stream, const ea_settings *settings, ea_path
         ea_features_init(&stream->features, kernels, settings, arena) ||
         ea_mains_init(&stream->mains, &stream->features.spectrum, (int)settings->mains_hz, arena))
         return EA_BAD_ARGUMENT;
+    stream->mains.folds = settings->conditioning;
     ea_gate_init(&stream->gate, settings);
     ea_blink_init(&stream->blink, settings->rate_hz, settings->blink_counts, settings->conditioning);
     ea_span_init(&stream->span, kernels, settings->span_windows, stream->features.count,
