@@ -1,6 +1,8 @@
-"""The core's kernels. Each takes one window, or a 2-D batch with a window a row.
+"""The C core's signal-processing functions, for use on your own arrays.
 
-Results are float32. A window that holds NaN gives NaN.
+Each takes `x`: one window of samples, or a 2-D batch with a window in each row. Results are
+float32, with a leading axis for a batch. A window that holds NaN gives NaN. An argument out of
+range, or a window that is too short for it, raises `SettingsError`.
 """
 
 import math
@@ -35,7 +37,11 @@ _chosen_path: str | None = None
 
 
 def savgol(x: ArrayLike, length: int = 35, order: int = 2) -> NDArray[np.float32]:
-    """Savitzky-Golay smoothing; each end comes from the polynomial fitted there, as in SciPy."""
+    """Smooth `x` with a Savitzky-Golay filter, and return an array of the same shape.
+
+    `length` is the filter's odd number of samples, and `order` the degree of its polynomial, 15
+    at most. Each end comes from the polynomial fitted there, as in SciPy.
+    """
     smooth: NDArray[np.float32] = _savgol.run(x, length, order)
     return smooth
 
@@ -43,23 +49,30 @@ def savgol(x: ArrayLike, length: int = 35, order: int = 2) -> NDArray[np.float32
 def band_powers(
     x: ArrayLike, rate_hz: float = 512, edges_hz: Sequence[float] = BAND_EDGES_HZ
 ) -> NDArray[np.float32]:
-    """Power between each pair of edges (`BANDS` by default), the lower edge included.
+    """The power in each frequency band, in the square of `x`'s units.
 
-    The mean is removed and a Hamming window applied. A sine of amplitude A gives A² / 2.
+    `edges_hz` rise, and each neighbouring pair is a band that includes its lower edge; the
+    default gives `BANDS`. The mean is removed and a Hamming window applied. A sine of amplitude A
+    gives A² / 2.
     """
     powers: NDArray[np.float32] = _bands.run(x, rate_hz, tuple(edges_hz))
     return powers
 
 
 def higuchi_fd(x: ArrayLike, kmax: int = 10) -> Any:
-    """Higuchi's fractal dimension: a float, or an array for a batch. A flat window gives 1."""
+    """Higuchi's fractal dimension: 1 for a line or a flat window, about 2 for white noise.
+
+    `kmax` is the longest step in samples, from 2 to half the window and 256 at most. Returns a
+    float, or an array for a batch.
+    """
     return _higuchi.run(x, kmax, None)
 
 
 def dwt_stats(x: ArrayLike, wavelet: str = "db5", levels: int = 5) -> NDArray[np.float32]:
     """Mean, standard deviation, skewness and excess kurtosis of each wavelet level.
 
-    There is a row for each detail, finest first, and one for the last approximation.
+    `wavelet` is "haar" or "db1" to "db38", and `levels` from 1 to 24. There is a row for each
+    detail, finest first, and one for the last approximation.
     """
     stats: NDArray[np.float32] = _wavelets.run(x, wavelet, levels)
     return stats
@@ -68,6 +81,7 @@ def dwt_stats(x: ArrayLike, wavelet: str = "db5", levels: int = 5) -> NDArray[np
 def window_features(x: ArrayLike, rate_hz: float = 512) -> NDArray[np.float32]:
     """All of `features.window_names(Settings())` in one call, with no hum or blink handling.
 
+    `x` is in counts, and a window has 64 to 16,384 samples.
     A batch takes its sums in another order, so its last digits differ from single calls'.
     """
     row: NDArray[np.float32] = _features.run(x, rate_hz, None)

@@ -1,4 +1,4 @@
-"""What the engine says at each hop."""
+"""`Reading`: the result that `Engine` and `Headset` give for each hop of signal."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -25,16 +25,22 @@ WITHHELD = ("too_little_signal", "unfamiliar", "low_confidence")
 
 @dataclass(frozen=True)
 class Reading:
-    """The newest window's state and features, and the estimate over the span."""
+    """One hop's result: the newest window's state and features, and the estimate over the span.
+
+    A hop is the time between readings (0.125 s), a window the latest second of signal, and the
+    span the several seconds behind an estimate. docs/signal.md explains each field.
+    """
 
     t: float
     """Seconds of signal so far."""
     state: str
-    """One of `STATES`."""
+    """The quality of the newest window: one of `STATES`."""
     label: str | None = None
+    """The most probable class. None with no model, and when `withheld` gives a reason."""
     probabilities: dict[str, float] | None = None
+    """Each class's smoothed probability. A label withheld for low confidence still has them."""
     features: dict[str, float] = field(default_factory=dict)
-    """Finite numbers; empty when there is no whole window."""
+    """The newest window's features, all finite; empty when there is no whole window."""
     targets: dict[str, dict[str, float]] | None = None
     """For a model of ratings: {"valence": {"low": 0.3, "high": 0.7}, ...}."""
     poor_signal: int | None = None
@@ -58,7 +64,7 @@ class Reading:
     alpha_index: float | None = None
     """How far alpha stands out over the span, 0 to 1. None until the span has enough signal."""
     blink_strengths: tuple[float, ...] = ()
-    """The size of each of `blinks`, in counts."""
+    """How far each of `blinks` rose from the signal's baseline, in counts."""
     gestures: tuple[str, ...] = ()
     """The gestures completed during this hop. So far there is one, "double_blink"."""
     time: float | None = field(default=None, compare=False)
@@ -66,7 +72,7 @@ class Reading:
 
     @property
     def confidence(self) -> float | None:
-        """The label's probability."""
+        """The label's probability, from 0 to 1; None without a label."""
         if self.label is None or self.probabilities is None:
             return None
         return self.probabilities[self.label]

@@ -46,7 +46,8 @@ class Gate:
     flat_counts: float = 16.0
     """A window whose MinMax (largest minus smallest sample) is below this is `flat`."""
     clip_counts: float = 2047.0
-    """The converter's limit. 0 means unknown: only a signal resting on a rail is `clipped`."""
+    """The converter's limit. With 0, a window is `clipped` only if it rests on its extreme or,
+    with conditioning, reaches the limits that the device gives."""
     blink_counts: float = 160.0
     """A blink is a fall of this much within 0.25 s, in the signal smoothed over 0.09 s."""
     motion_counts: float = 2500.0

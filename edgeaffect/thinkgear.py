@@ -21,10 +21,15 @@ class Summary(NamedTuple):
     """The report that a headset sends once a second."""
 
     sample: int
+    """The number of raw samples that came before it."""
     poor_signal: int
+    """The contact during the past second: 0 is clean, 200 is off the head."""
     attention: int | None
+    """The headset's own, undocumented value, 1 to 100; None when it has none."""
     meditation: int | None
+    """The headset's other value, likewise."""
     bands: tuple[int, ...] | None
+    """The headset's eight band powers, delta to mid gamma, which have no unit."""
 
 
 class DongleStatus(NamedTuple):
@@ -35,7 +40,10 @@ class DongleStatus(NamedTuple):
 
 
 class Decoded(NamedTuple):
-    """What a chunk completed. Sample indices count from the start of the stream."""
+    """The raw samples (in counts), reports and losses that one chunk of bytes completed.
+
+    Sample indices count from the start of the stream.
+    """
 
     samples: NDArray[np.int16]
     summaries: list[Summary]
@@ -45,7 +53,11 @@ class Decoded(NamedTuple):
 
 @dataclass(frozen=True)
 class LinkStats:
-    """Totals since the stream began."""
+    """A decoder's totals since the stream began.
+
+    A frame is one packet. `bad_frames` failed their checksum or made no sense, and
+    `skipped_bytes` belonged to no good frame. `simulated` is true once the emulator's mark is seen.
+    """
 
     bytes: int
     frames: int
@@ -59,12 +71,13 @@ class LinkStats:
 
 
 class Decoder:
-    """Takes bytes in any chunking. It skips and counts whatever is corrupt."""
+    """Turns a headset's bytes into samples and reports. It skips and counts whatever is corrupt."""
 
     def __init__(self) -> None:
         self._decoder = _core.Decoder()
 
     def feed(self, chunk: bytes | bytearray | memoryview) -> Decoded:
+        """Decode the next bytes, in any chunking. Half a frame is kept for the next call."""
         samples, summaries, gaps, dongle = self._decoder.feed(chunk)
         return Decoded(
             samples,
@@ -79,11 +92,12 @@ class Decoder:
 
     @property
     def stats(self) -> LinkStats:
+        """The totals so far."""
         return LinkStats(**self._decoder.stats)
 
 
 def decode_capture(data: bytes | bytearray | memoryview) -> Recording:
-    """A whole capture as a recording, with its contact reports and gaps."""
+    """Decode a headset's saved bytes into a recording in counts, with its reports and gaps."""
     decoder = Decoder()
     decoded = decoder.feed(data)
     return Recording(

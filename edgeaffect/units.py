@@ -13,7 +13,7 @@ COUNTS_PER_UNIT = {
 
 
 def counts_per(units: str) -> float:
-    """The factor that turns a value in `units` into counts."""
+    """The factor that turns "counts", "uV", "mV" or "V" into counts; else `SettingsError`."""
     if units not in COUNTS_PER_UNIT:
         raise SettingsError(f"Unknown units {units!r}: use one of {', '.join(COUNTS_PER_UNIT)}.")
     return COUNTS_PER_UNIT[units]

@@ -14,7 +14,7 @@ from edgeaffect.training.method.recipe import Rows
 from edgeaffect.training.signals.arrays import Floats, Indices
 
 _QUIET_PERCENTILE = 25
-# A quiet window of the recording from which the default thresholds were taken.
+# A quiet window of the recording from which the default thresholds were taken, as in ea_gate.c.
 _DEFAULT_MINMAX = 215.0
 _DEFAULT_ESF = 215.0
 
@@ -44,7 +44,10 @@ def _on_grid(factor: float, step: float) -> float:
 
 
 class AdaptiveSpans:
-    """Keeps the recordings, and computes rows once for each gate that some fold asks for."""
+    """A dataset's rows under a gate that is fitted to each fold's training trials.
+
+    It keeps the recordings, and calls `make_rows` once for each gate that some fold needs.
+    """
 
     def __init__(
         self,
