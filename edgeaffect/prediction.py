@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from edgeaffect.engine import summary_columns
 from edgeaffect.errors import ModelError
-from edgeaffect.features import FeatureTable, compute_features, summary_names
+from edgeaffect.features import FeatureTable, compute_features
 from edgeaffect.model import ModelInfo
 from edgeaffect.recording import Recording
 from edgeaffect.recordings import to_single_channel
@@ -63,10 +63,9 @@ def span_inputs(
     """
     if info.settings is None:
         raise ModelError(f"This {info.recipe} model does not use the live stream's features.")
-    summary_columns(info)
     single = to_single_channel(recording, info.settings.rate_hz)
     table = compute_features(single, info.settings)
-    columns = np.array([summary_names(info.settings).index(name) for name in info.inputs], np.intp)
+    columns = np.array(summary_columns(info), np.intp)
     for onset_s, duration_s in stretches:
         possible = possible_hops(table, onset_s, duration_s)
         yield table.summaries[np.ix_(possible[table.ready[possible]], columns)], len(possible)

@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,10 +11,16 @@ from edgeaffect._extras import needs_extra
 from edgeaffect.errors import EdgeAffectWarning, ModelError, SettingsError
 from edgeaffect.model import Model, ModelInfo, load_model
 from edgeaffect.prediction import Prediction, mean_answer, span_inputs
+from edgeaffect.settings import Settings
 from edgeaffect.training.datasets.dataset import Dataset, Progress, no_progress
 from edgeaffect.training.datasets.loading import PathLike, Sources, load_dataset
 from edgeaffect.training.datasets.provenance import Provenance
 from edgeaffect.training.method.familiarity import in_familiar_trials
+from edgeaffect.training.method.familiarity_trials import (
+    TRIAL_PROFILE,
+    planned_electrodes,
+    trial_profiles,
+)
 from edgeaffect.training.method.recipe import Rows
 from edgeaffect.training.recipes import make_recipe
 
@@ -65,10 +70,10 @@ def answer_rows(
 ) -> tuple[Rows, NDArray[np.float32]]:
     """Every trial's rows of the classifier's features, and their probabilities: NaN if withheld."""
     info = model.info
-    rows = model_rows(replace(info, features=info.inputs), dataset, progress)
-    probabilities = model.answer(rows.x, allow_unfamiliar=allow_unfamiliar)
+    rows = model_rows(info, dataset, progress)
+    probabilities = model.answer(_inputs(info, rows, dataset), allow_unfamiliar=allow_unfamiliar)
     probabilities[~in_familiar_trials(~np.isnan(probabilities).any(axis=1), rows.trial)] = np.nan
-    return rows.of_columns(range(len(info.features))), probabilities
+    return rows, probabilities
 
 
 def as_model(model: Model | PathLike) -> Model:
@@ -76,9 +81,9 @@ def as_model(model: Model | PathLike) -> Model:
 
 
 def model_rows(info: ModelInfo, dataset: Dataset, progress: Progress) -> Rows:
-    """The model's inputs for every trial."""
+    """Every trial's rows of the classifier's features."""
     if info.settings is not None:
-        return _live_rows(info, dataset, progress)
+        return _live_rows(info, info.settings, dataset, progress)
     with needs_extra("train", f"A {info.recipe} model"):
         try:
             recipe = make_recipe(info.recipe, (info.extractor or {}).get("options"))
@@ -89,6 +94,20 @@ def model_rows(info: ModelInfo, dataset: Dataset, progress: Progress) -> Rows:
         return recipe.rows_for_model(info, dataset, progress)
 
 
+def _inputs(info: ModelInfo, rows: Rows, dataset: Dataset) -> NDArray[np.float32]:
+    """The rows, followed by the features that only the familiarity check reads."""
+    described = info.inputs[len(info.features) :]
+    if info.settings is not None:
+        return np.hstack([rows.x, rows.profiles[info.settings.blinks]])
+    if not described:
+        return rows.x
+    if described != TRIAL_PROFILE or not (electrodes := planned_electrodes(info.extractor)):
+        raise ModelError(
+            f"The model takes an unknown feature, {described[0]!r}. Upgrade edgeaffect."
+        )
+    return np.hstack([rows.x, trial_profiles(dataset, rows.trial, electrodes)])
+
+
 def _about_averaging(info: ModelInfo, dataset: Dataset) -> Iterator[str]:
     if dataset.average == 1 != Provenance.stored_in(info).average:
         yield (
@@ -97,17 +116,19 @@ def _about_averaging(info: ModelInfo, dataset: Dataset) -> Iterator[str]:
         )
 
 
-def _live_rows(info: ModelInfo, dataset: Dataset, progress: Progress) -> Rows:
+def _live_rows(info: ModelInfo, settings: Settings, dataset: Dataset, progress: Progress) -> Rows:
     inputs, offered = {}, np.zeros(len(dataset.trials), np.intp)
     for recording, indices in dataset.recordings(progress):
         stretches = [(dataset.trials[i].onset_s, dataset.trials[i].duration_s) for i in indices]
         found = span_inputs(info, recording, stretches)
         for index, (x, spans) in zip(indices, found, strict=True):
-            inputs[index], offered[index] = x[:, : len(info.features)], spans
+            inputs[index], offered[index] = x, spans
+    x, described = np.hsplit(np.vstack(list(inputs.values())), [len(info.features)])
     return Rows(
-        x=np.vstack(list(inputs.values())),
+        x=x,
         trial=np.repeat(list(inputs), [len(x) for x in inputs.values()]),
         names=info.features,
         settings=info.settings,
         offered=offered,
+        profiles={settings.blinks: described},
     )

@@ -1,4 +1,4 @@
-"""Writing a study's final fit as a model file, once it is shown to answer like scikit-learn."""
+"""Writing the final fit as a model file, once it is shown to answer like scikit-learn."""
 
 from dataclasses import asdict
 from importlib.metadata import version
@@ -10,10 +10,13 @@ from edgeaffect import __version__
 from edgeaffect._atomic import replacing
 from edgeaffect.errors import ModelError
 from edgeaffect.model import ModelInfo, load_model, save_model
+from edgeaffect.model.familiarity import Familiarity
 from edgeaffect.training.datasets.provenance import Provenance
-from edgeaffect.training.evaluation.procedure import Study
+from edgeaffect.training.evaluation.procedure import Experiment
 from edgeaffect.training.evaluation.result import Evaluation
 from edgeaffect.training.export.graph import to_graph
+from edgeaffect.training.method.familiarity import TRIALS, fit_familiarity, with_trial_profiles
+from edgeaffect.training.method.familiarity_trials import planned_electrodes
 
 # float32 arithmetic inside the graph, against scikit-learn's float64.
 PARITY_TOLERANCE = 5e-4
@@ -23,9 +26,9 @@ _ROWS_AT_ONCE = 1024
 _LIBRARIES = ("numpy", "scipy", "scikit-learn", "skl2onnx", "onnx")
 
 
-def write_model(path: Path, study: Study, evaluation: Evaluation) -> None:
+def write_model(path: Path, experiment: Experiment, evaluation: Evaluation) -> None:
     """Replace `path` only with a whole model that passed the check on every training row."""
-    rows, estimator = study.deployment.rows, study.deployment.estimator
+    rows, estimator = experiment.deployment.rows, experiment.deployment.estimator
     step = int(np.clip(_VALUES_AT_ONCE // len(rows.names), 1, _ROWS_AT_ONCE))
     batches = [rows.x[start : start + step] for start in range(0, len(rows.x), step)]
     expected = np.vstack([estimator.predict_proba(batch) for batch in batches])
@@ -35,7 +38,9 @@ def write_model(path: Path, study: Study, evaluation: Evaluation) -> None:
     known = by_confidence[np.linspace(0, len(answered) - 1, _KNOWN_ANSWERS).astype(int)]
     graph = to_graph(estimator, len(rows.names))
     with replacing(path) as scratch:
-        save_model(scratch, graph, _describe(study, evaluation), rows.x[known], expected[known])
+        save_model(
+            scratch, graph, _describe(experiment, evaluation), rows.x[known], expected[known]
+        )
         try:
             model = load_model(scratch)
         except ModelError as error:
@@ -46,11 +51,11 @@ def write_model(path: Path, study: Study, evaluation: Evaluation) -> None:
             raise _unfaithful(path, f"Its probabilities are off by up to {worst:.2g}.")
 
 
-def _describe(study: Study, evaluation: Evaluation) -> ModelInfo:
-    dataset, rows = study.dataset, study.deployment.rows
-    extractor = (rows.extractor or {}) | {"options": asdict(study.recipe)}
+def _describe(experiment: Experiment, evaluation: Evaluation) -> ModelInfo:
+    dataset, rows = experiment.dataset, experiment.deployment.rows
+    extractor = (rows.extractor or {}) | {"options": asdict(experiment.recipe)}
     return ModelInfo(
-        recipe=study.recipe.name,
+        recipe=experiment.recipe.name,
         classes=dataset.classes,
         features=rows.names,
         settings=rows.settings,
@@ -63,7 +68,16 @@ def _describe(study: Study, evaluation: Evaluation) -> ModelInfo:
             for scale, levels in dataset.targets.items()
         },
         extractor=extractor if rows.settings is None else None,
+        familiarity=_familiarity(experiment),
     )
+
+
+def _familiarity(experiment: Experiment) -> Familiarity:
+    rows = experiment.deployment.rows
+    if planned_electrodes(rows.extractor) != planned_electrodes(experiment.rows.extractor):
+        rows = with_trial_profiles(rows, experiment.dataset)  # The model needs fewer electrodes.
+    profile = rows.settings.blinks if rows.settings else TRIALS
+    return fit_familiarity(rows, experiment.design.groups[rows.trial], profile)
 
 
 def _unfaithful(path: Path, cause: str) -> ModelError:
