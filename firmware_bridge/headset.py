@@ -45,6 +45,9 @@ class Headset:
     dongle: "any", or the ID of the one headset that the RF dongle may connect to.
     enable_raw: switch a TGAM or MindFlex to raw mode.
     rate_hz, channel, units: what a file, a stream or a board that prints numbers does not say.
+        On a port or standard input, `rate_hz` also allows numbers as text.
+    adc_scale, adc_range: for numbers as text, the microvolts at the electrode that one step stands
+        for, and the lowest and highest number that the board can print, as (0, 4095) or "0:4095".
 
     Other keywords, such as `min_confidence` and `allow_unfamiliar`, go to `Engine`.
 
@@ -69,6 +72,8 @@ class Headset:
         rate_hz: float | None = None,
         channel: str | None = None,
         units: str | None = None,
+        adc_scale: float | None = None,
+        adc_range: str | tuple[float, float] | None = None,
         **engine_options: Any,
     ) -> None:
         if not (stall_s > 0 and (seconds is None or seconds > 0)):
@@ -93,7 +98,9 @@ class Headset:
         self._stopped = False
         self._opener: Opener | None = None
         self._feed: LiveFeed | ReplayFeed
-        options = LinkOptions(baud, dongle, enable_raw, rate_hz, channel, units)
+        options = LinkOptions(
+            baud, dongle, enable_raw, rate_hz, channel, units, adc_scale, adc_range
+        )
         with ExitStack() as self._cleanup:
             self._cleanup.callback(self._recorder.stop)
             if source is None or self.live:
@@ -219,7 +226,8 @@ class Headset:
 
     def _step(self) -> None:
         if self.engine.model is not None and (wearer := self.wearer) is not None:
-            wearer.rehearse(self.engine.model.info.classes)
+            info = self.engine.model.info
+            wearer.rehearse(() if info.targets else info.classes)
         try:
             self._pending.extend(self._feed.step())
         except EOFError:
@@ -275,6 +283,7 @@ class Headset:
         from edgeaffect.firmware_bridge.feeds.replay import ReplayFeed
         from edgeaffect.recordings import read_recording, to_single_channel
 
+        options.refuse_adc(path)
         recording = read_recording(
             path, rate_hz=options.rate_hz, channel=options.channel, units=options.units
         )

@@ -1,1 +1,1 @@
-"""What `doctor` checks: this computer, and the signal from a source."""
+"""What `doctor` checks. `machine.py` looks at this computer, and `listening.py` at a signal."""

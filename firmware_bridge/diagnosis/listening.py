@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -22,9 +22,12 @@ _ADVICE = {
     "hair away, and give it ten seconds.",
     "loss": "Samples get lost. Move nearer, change the battery, and keep 2.4 GHz Wi-Fi and USB 3 "
     "devices away from the radio.",
+    "wrong_rate": "Samples come at about {measured_hz:.0f} Hz, which is not the --rate. Give the "
+    "board's true rate, and check that its baud rate keeps up.",
     "hum": "Mains hum at {mains_hz} Hz outweighs the EEG. It is filtered out, but points to poor "
     "contact: reseat the ear clip, and move away from chargers and cables.",
-    "flat": "The signal is flat. Check the electrode's wires, and --units for another sensor.",
+    "flat": "The signal is flat. Check the electrode's wires, and for another sensor "
+    "--units or --adc-scale.",
     "clipped": "The signal hits the converter's limits. Reseat the electrode, and sit still.",
     "motion": "Movement swamps the signal. Sit still, and tighten the headband.",
     "muscle": "Muscle swamps the signal. Relax your jaw and forehead.",
@@ -35,23 +38,33 @@ _ADVICE = {
 
 @dataclass(frozen=True)
 class Diagnosis:
+    """One finding about a source, as a `code` and the next step, with the figures behind it."""
+
     code: str
     advice: str
     measured: dict[str, float | bool | None] = field(default_factory=dict)
+    arrived: tuple[str, ...] = ()
+    """What really came over BLE or as text, in lines for people."""
 
 
 def diagnose(source: str | None, seconds: float = 6.0, **options: Any) -> Diagnosis:
     """Judge `seconds` of a live source's signal, or all of a file. `options` go to `Headset`."""
     wait = options.pop("wait", False)
+    rate_is_claimed = options.get("rate_hz") is not None and source != "-"
     try:
         headset = Headset(source, wait=True, on_status=lambda _status: None, **options)
     except LinkError as error:
         return Diagnosis("cannot_open", str(error))
     with headset:
-        return _listen(headset, seconds, wait)
+        try:
+            diagnosis = _listen(headset, seconds, wait, rate_is_claimed)
+        except LinkError as error:  # Standard input ended, or two sources turned up.
+            ended = headset.problem == str(error)
+            diagnosis = Diagnosis(str(headset.problem_code) if ended else "cannot_open", str(error))
+        return replace(diagnosis, arrived=tuple(headset.traffic))
 
 
-def _listen(headset: Headset, seconds: float, wait: bool) -> Diagnosis:
+def _listen(headset: Headset, seconds: float, wait: bool, rate_is_claimed: bool) -> Diagnosis:
     readings: list[Reading] = []
     arrivals: list[tuple[float, int]] = []
     interruptions = 0
@@ -72,11 +85,15 @@ def _listen(headset: Headset, seconds: float, wait: bool) -> Diagnosis:
         code = headset.problem_code or "too_short"
         return Diagnosis(code, headset.problem or _ADVICE[code])
     rate_hz = _arrival_rate_hz(arrivals) if headset.live else None
-    return _judge(headset, readings, rate_hz, interruptions)
+    return _judge(headset, readings, rate_hz, interruptions, rate_is_claimed)
 
 
 def _judge(
-    headset: Headset, readings: list[Reading], measured_hz: float | None, interruptions: int
+    headset: Headset,
+    readings: list[Reading],
+    measured_hz: float | None,
+    interruptions: int,
+    rate_is_claimed: bool,
 ) -> Diagnosis:
     nominal_hz = headset.engine.settings.rate_hz
     states = Counter(reading.state for reading in readings if reading.state != "warming_up")
@@ -85,8 +102,11 @@ def _judge(
     mains_hz, hum_share = _hum(np.concatenate(worn or [np.empty(0, np.float32)]), nominal_hz)
     usable_share = (states["ok"] + states["blink"]) / judged
     is_slow = measured_hz is not None and measured_hz < _SLOWEST_SHARE_OF_RATE * nominal_hz
+    is_fast = measured_hz is not None and measured_hz > nominal_hz / _SLOWEST_SHARE_OF_RATE
     if states["no_contact"] > judged / 2:
         code = "off_head"
+    elif rate_is_claimed and not interruptions and (is_slow or is_fast):
+        code = "wrong_rate"
     elif interruptions or is_slow or states["gap"] > _MOST_GAPS * judged:
         code = "loss"
     elif not states:
@@ -108,7 +128,9 @@ def _judge(
         "bad_frames": headset.engine.stats.bad_frames,
         "simulated": any(reading.simulated for reading in readings),
     }
-    return Diagnosis(code, _ADVICE[code].format(mains_hz=mains_hz), measured)
+    return Diagnosis(
+        code, _ADVICE[code].format(mains_hz=mains_hz, measured_hz=measured_hz), measured
+    )
 
 
 def _arrival_rate_hz(arrivals: list[tuple[float, int]]) -> float | None:

@@ -14,11 +14,11 @@ import numpy as np
 from edgeaffect import __version__, dsp
 from edgeaffect.errors import ModelError
 from edgeaffect.firmware_bridge.links.bluetooth import (
-    ADDRESS,
     has_bluetooth_sockets,
     serial_port_route,
 )
 from edgeaffect.firmware_bridge.links.discovery import likely_ports
+from edgeaffect.firmware_bridge.links.sources import kind_of
 from edgeaffect.model import load_model
 
 # One telling package of each extra.
@@ -28,12 +28,16 @@ _EXTRAS = {
     "osc": "python-osc",
     "mqtt": "paho-mqtt",
     "lsl": "pylsl",
+    "ble": "bleak",
+    "brainflow": "brainflow",
     "cluster": "distributed",
 }
 
 
 @dataclass(frozen=True)
 class Check:
+    """One line of `doctor`'s report. Only a "problem" changes the exit status."""
+
     name: str
     status: Literal["ok", "note", "problem"]
     detail: str
@@ -44,20 +48,24 @@ def check_all(source: str | None, known_model: Path) -> Iterator[Check]:
     yield from check_install()
     yield check_models(known_model)
     name = source or ""
-    over_bluetooth = bool(ADDRESS.fullmatch(name)) or name.startswith("/dev/rfcomm")
+    module = kind_of(source).module
+    over_bluetooth = module in ("ble", "bluetooth") or name.startswith("/dev/rfcomm")
     if source is None or over_bluetooth:
-        yield from check_bluetooth(needed=over_bluetooth)
-    if source is None or name.startswith("/dev/") or Path(name).is_char_device():
+        yield from check_bluetooth(needed=over_bluetooth, sockets=module != "ble")
+    # Only on Linux is the name looked up: Windows would open the port to do so.
+    if sys.platform == "linux" and (source is None or name.startswith("/dev/") or _is_device(name)):
         yield from check_permissions(source)
     if source is None:
         yield from check_ports()
 
 
 def has_likely_port(checks: list[Check]) -> bool:
+    """Whether the checks found a serial port worth listening to."""
     return any(check.name == "ports" and check.status == "ok" for check in checks)
 
 
 def check_install() -> Iterator[Check]:
+    """Name the versions, try the C core on a known answer, and list the missing extras."""
     python = f"Python {platform.python_version()} on {platform.system()} {platform.machine()}"
     yield Check("install", "ok", f"edgeaffect {__version__}, {python}")
     # A straight line has a fractal dimension of 1.
@@ -74,7 +82,7 @@ def check_install() -> Iterator[Check]:
 
 
 def check_models(known_model: Path) -> Check:
-    """Loading a model replays its known answers."""
+    """Load `known_model`, which checks the evaluator against the answers stored in it."""
     try:
         backend = load_model(known_model).backend
     except ModelError as error:
@@ -85,10 +93,10 @@ def check_models(known_model: Path) -> Check:
     return Check("models", "ok", f"{runner} gives a bundled model's known answers")
 
 
-def check_bluetooth(needed: bool, root: Path = Path("/")) -> Iterator[Check]:
-    """Whatever is amiss is only a note unless the source is `needed` over Bluetooth."""
+def check_bluetooth(needed: bool, root: Path = Path("/"), sockets: bool = True) -> Iterator[Check]:
+    """Check the radio, and Python's `sockets` for it. A fault is only a note unless `needed`."""
     amiss: Literal["note", "problem"] = "problem" if needed else "note"
-    if not has_bluetooth_sockets():
+    if sockets and not has_bluetooth_sockets():
         detail = f"this Python has no Bluetooth sockets, so it needs a port. {serial_port_route()}"
         yield Check("bluetooth", "note", detail)
     if sys.platform != "linux":
@@ -108,6 +116,7 @@ def check_bluetooth(needed: bool, root: Path = Path("/")) -> Iterator[Check]:
 
 
 def check_ports() -> Iterator[Check]:
+    """List the serial ports that look like a headset."""
     candidates = likely_ports()
     if not candidates:
         yield Check("ports", "note", "no serial port looks like a headset")
@@ -121,7 +130,7 @@ def check_permissions(port: str | None, root: Path = Path("/")) -> Iterator[Chec
         return
     import grp
 
-    if port is not None and Path(port).is_char_device():
+    if port is not None and _is_device(port):
         if os.access(port, os.R_OK | os.W_OK):
             yield Check("permissions", "ok", f"you may read and write {port}")
         else:
@@ -142,6 +151,10 @@ def check_permissions(port: str | None, root: Path = Path("/")) -> Iterator[Chec
             'Exempt it with a udev rule that sets ENV{ID_MM_DEVICE_IGNORE}="1".'
         )
         yield Check("permissions", "note", detail)
+
+
+def _is_device(name: str) -> bool:
+    return os.path.exists(name) and Path(name).is_char_device()  # noqa: PTH110 (Path's can raise)
 
 
 def _join(group: str) -> str:

@@ -11,7 +11,8 @@ from edgeaffect.firmware_bridge.feeds.dialer import Dialer
 from edgeaffect.firmware_bridge.feeds.recorder import Recorder
 from edgeaffect.firmware_bridge.links.base import Block, Link, Opener, Problem, SourceInfo
 from edgeaffect.reading import Reading
-from edgeaffect.recording import Contact, ESense, Gap
+from edgeaffect.recording import MINDWAVE, Contact, ESense, Gap
+from edgeaffect.units import MICROVOLTS_PER_COUNT
 
 _WAKE_RANGE_S = (0.02, 0.125)
 # In stalls: how long a silent link stays open. A new one may still be paging or scanning.
@@ -135,6 +136,10 @@ class LiveFeed:
         if (info := self._opened.info) != self._described:
             self.source_info = self._described = info
             self._recorder.write_source(info)
+            limits = None
+            if info.device and (range_uv := info.device.range_uv):
+                limits = (range_uv[0] / MICROVOLTS_PER_COUNT, range_uv[1] / MICROVOLTS_PER_COUNT)
+            self._engine.set_sensor(mindwave=info.device == MINDWAVE, limits=limits)
 
     def _wait(self) -> None:
         """Sleep until the hop's last sample where the link can tell, and otherwise by the clock."""

@@ -1,8 +1,10 @@
 """The contract of a link, and the part that all links with ThinkGear bytes share."""
 
+import math
 import re
 import select
 import time
+import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -12,12 +14,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from edgeaffect.errors import LinkError, SettingsError
+from edgeaffect.errors import EdgeAffectWarning, LinkError, SettingsError
 from edgeaffect.recording import MINDWAVE, Amplifier
 from edgeaffect.thinkgear import RATE_HZ, Decoder
 
 READ_LIMIT_BYTES = 1 << 16
-_SAMPLE_BYTES = 8
+_SAMPLE_BYTES = 8  # The frame that carries one raw sample
+_TEXT_BYTES = bytes(range(32, 127)) + b"\t\r\n"
 _EARLY = 0.95  # Of the time that samples need: waking late would never correct itself.
 _BACKLOG_BYTES = 2048
 # A UART has no bursts, and must not wake us for each byte.
@@ -34,6 +37,8 @@ class LinkOptions:
     rate_hz: float | None = None
     channel: str | None = None
     units: str | None = None
+    adc_scale: float | None = None
+    adc_range: str | tuple[float, float] | None = None
 
     def __post_init__(self) -> None:
         if self.dongle is not None and not re.fullmatch(r"(?i)any|(0x)?[0-9a-f]{4}", self.dongle):
@@ -42,6 +47,44 @@ class LinkOptions:
             )
         if self.baud is not None and not 50 <= self.baud <= 4_000_000:
             raise SettingsError(f"baud must be a rate such as 57600, not {self.baud}.")
+        if self.rate_hz is not None and not 0 < self.rate_hz < math.inf:
+            raise SettingsError(f"--rate must be more than 0, not {self.rate_hz}.")
+        if self.adc_scale is not None and not 0 < self.adc_scale < 1e9:
+            raise SettingsError(f"--adc-scale is in microvolts a step, not {self.adc_scale}.")
+        if self.adc_scale is not None and self.units is not None:
+            raise SettingsError("--adc-scale and --units both set the scale. Leave one out.")
+        if self.adc_range is not None and self.adc_limits is None:
+            raise SettingsError(
+                "--adc-range is the lowest and the highest number that the board can print, "
+                f"such as 0:4095, not {self.adc_range!r}."
+            )
+
+    @property
+    def adc_limits(self) -> tuple[float, float] | None:
+        """The two numbers in `adc_range`, or None if it does not hold two that rise."""
+        parts = self.adc_range.split(":") if isinstance(self.adc_range, str) else self.adc_range
+        try:
+            low, high = map(float, parts or ())
+        except (TypeError, ValueError):
+            return None
+        return (low, high) if -1e15 < low < high < 1e15 else None
+
+    def refuse_adc(self, source: str) -> None:
+        """Raise `SettingsError` if there are options that only numbers as text can take."""
+        if self.adc_scale is not None or self.adc_range is not None:
+            raise SettingsError(
+                "--adc-scale and --adc-range are for numbers printed on a port or standard input, "
+                f"with --rate. They do not fit {source}."
+            )
+
+    def require_thinkgear(self, source: str, advice: str) -> None:
+        """Raise `SettingsError`, ending in `advice`, if an option contradicts a NeuroSky chip."""
+        self.refuse_adc(source)
+        if self.rate_hz not in (None, RATE_HZ) or self.units not in (None, "counts"):
+            raise SettingsError(
+                f"--rate and --units do not fit a headset on {source}, which sends counts at "
+                f"512 Hz. {advice}."
+            )
 
     @property
     def headset_id(self) -> int | None:
@@ -148,8 +191,13 @@ class WireLink(Link):
         self.name = name
         self._listener = Decoder()
         self._heard_bytes = False
-        self._heard_samples = False
+        self.heard_samples = False
         self._held = b""
+
+    @property
+    def heard_frames(self) -> bool:
+        """Whether a valid ThinkGear frame of any kind has come."""
+        return self._listener.stats.frames > 0
 
     @abstractmethod
     def _read_some(self) -> bytes:
@@ -182,14 +230,14 @@ class WireLink(Link):
 
     def read(self) -> Sequence[bytes]:
         data, self._held = self._held or drain(self._read_some), b""
-        if not self._heard_samples:
+        if not self.heard_samples:
             self._heard_bytes |= bool(data)
             self._negotiate(data)
-            self._heard_samples = self._listener.stats.samples > 0
+            self.heard_samples = self._listener.stats.samples > 0
         return [data] if data else []
 
     def explain_silence(self) -> Problem:
-        if self._listener.stats.frames:
+        if self.heard_frames:
             return Problem(
                 "no_raw",
                 f"{self.name} sends ThinkGear frames without raw samples. "
@@ -198,7 +246,7 @@ class WireLink(Link):
         if self._heard_bytes:
             return Problem(
                 "wrong_baud",
-                f"{self.name} sends bytes, but no ThinkGear frames. The baud rate is wrong "
+                f"{self.name} sends bytes, but no ThinkGear frames or text. The baud rate is wrong "
                 "(try --baud 57600, 115200 or 9600), or this is another device.",
             )
         return Problem(
@@ -206,6 +254,16 @@ class WireLink(Link):
             f"{self.name} is open, but no bytes come. Switch the headset on, check its battery "
             "and pairing, and close any other program that uses it.",
         )
+
+
+def is_text(data: bytes) -> bool:
+    """Whether these bytes are nearly all printable ASCII, unlike a wrong baud rate's noise."""
+    return len(data.translate(None, _TEXT_BYTES)) <= len(data) // 10
+
+
+def notify(message: str) -> None:
+    """Warn of something that a link has assumed or noticed."""
+    warnings.warn(message, EdgeAffectWarning, stacklevel=3)
 
 
 def drain(read_some: Callable[[], bytes]) -> bytes:

@@ -22,11 +22,15 @@ from edgeaffect.firmware_bridge.links.base import (
 )
 from edgeaffect.firmware_bridge.links.sockets import receive
 
-_REQUEST = b'{"enableRawOutput": true, "format": "Json"}'
+# The key is any 40 hex digits that stay the same for a program: here, the SHA-1 of its name.
+_APP = {"appName": "edgeaffect", "appKey": "40981649cd1d146d950ce0efd270db30c999057f"}
+# One object, since the protocol has no separator between a client's requests.
+_REQUEST = json.dumps({**_APP, "enableRawOutput": True, "format": "Json"}).encode()
 _LONGEST_LINE_BYTES = 4096
 
 
 def parse_url(url: str) -> tuple[str, int]:
+    """The host and port in a thinkgear:// URL. Raises `SettingsError` if it is malformed."""
     try:
         parts = urlsplit(url)
         host = parts.hostname or "127.0.0.1"
@@ -38,17 +42,21 @@ def parse_url(url: str) -> tuple[str, int]:
         ) from error
 
 
-def opener(source: str, _options: LinkOptions) -> Opener:
+def opener(source: str, options: LinkOptions) -> Opener:
     """Read thinkgear://[HOST[:PORT]]."""
+    options.require_thinkgear(source, "Leave them out")
     return partial(ConnectorLink, *parse_url(source))
 
 
 class ConnectorLink(Link):
+    """One TCP connection to the Connector, which has the headset open itself."""
+
     def __init__(self, host: str, port: int) -> None:
         self.name = f"the ThinkGear Connector at {host}:{port}"
         self._unfinished = b""
         self._heard_json = False
         self._heard_summary = False
+        self._refused = False
         try:
             self._connection = socket.create_connection((host, port), timeout=3)
             self._connection.sendall(_REQUEST)
@@ -71,6 +79,7 @@ class ConnectorLink(Link):
         for message in filter(None, map(_parse, lines)):
             self._heard_json = True
             self._heard_summary |= "eegPower" in message
+            self._refused |= message.get("isAuthorized") is False
             if "rawEeg" in message:
                 samples.append(_number(message["rawEeg"], -32768, 32767))
             if (poor_signal := _number(message.get("poorSignalLevel"), 0, 255)) >= 0:
@@ -79,6 +88,9 @@ class ConnectorLink(Link):
         return [*blocks, Block(np.array(samples, np.float32))] if samples else blocks
 
     def explain_silence(self) -> Problem:
+        if self._refused:
+            text = f"Access was refused by {self.name}. Allow edgeaffect in its window."
+            return Problem("refused", text)
         if self._heard_summary:
             text = f"No raw samples come from {self.name}, only summaries. Restart or update it."
             return Problem("no_raw", text)

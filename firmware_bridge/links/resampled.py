@@ -1,14 +1,12 @@
 """Any link at another rate, for a model that was trained at that rate."""
 
-import warnings
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 import numpy as np
 from numpy.typing import NDArray
 
-from edgeaffect.errors import EdgeAffectWarning
-from edgeaffect.firmware_bridge.links.base import Block, HeadsetReport, Link, Problem
+from edgeaffect.firmware_bridge.links.base import Block, HeadsetReport, Link, Problem, notify
 from edgeaffect.recordings.channels import resample_signal
 from edgeaffect.thinkgear import Decoder
 
@@ -21,11 +19,7 @@ class ResampledLink(Link):
     delay_s = _MARGIN_S
 
     def __init__(self, link: Link, rate_hz: float) -> None:
-        warnings.warn(
-            f"Resampling {link.name} from {link.rate_hz:g} Hz to {rate_hz:g} Hz.",
-            EdgeAffectWarning,
-            stacklevel=2,
-        )
+        notify(f"Resampling {link.name} from {link.rate_hz:g} Hz to {rate_hz:g} Hz.")
         self.name, self.channel, self.simulated = link.name, link.channel, link.simulated
         self.rate_hz, self.reopens = rate_hz, link.reopens
         self._link = link

@@ -1,4 +1,4 @@
-"""Serial ports and pyserial URLs, with the RF dongle's handshake and the TGAM's raw switch."""
+"""Serial ports and pyserial URLs: finding the baud rate, the RF dongle, the TGAM's raw switch."""
 
 import errno
 import importlib.util
@@ -7,7 +7,7 @@ import os
 import re
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
 
@@ -20,31 +20,52 @@ from edgeaffect.firmware_bridge.links.base import (
     Opener,
     Problem,
     WireLink,
+    is_text,
 )
-from edgeaffect.firmware_bridge.links.discovery import find_port
+from edgeaffect.firmware_bridge.links.discovery import find_port, likely_ports
+from edgeaffect.firmware_bridge.links.dongle import DISCONNECT, DongleHandshake, HeadsetChoice
+from edgeaffect.firmware_bridge.links.text import or_text
 from edgeaffect.thinkgear import Decoder
 
-if sys.platform == "win32":
-    _PORT_ERRORS = (OSError, ValueError)
-else:
-    import termios
-
-    _PORT_ERRORS = (OSError, ValueError, termios.error)
+# pyserial lets the errors of termios through, on the systems where it has loaded that module.
+_PORT_ERRORS: tuple[type[Exception], ...] = (
+    OSError,
+    ValueError,
+    getattr(sys.modules.get("termios"), "error", OSError),
+)
 
 HEADSET_BAUD, DONGLE_BAUD, TGAM_BAUD = 57600, 115200, 9600
+_SKETCH_BAUDS = (230400, 250000, 460800, 500000, 921600, 1_000_000, 2_000_000, 38400, 19200)
 LISTEN_S = 1.2
 """How long a baud rate gets to show a frame: the slowest devices send one a second."""
+_PLENTY_OF_NOISE_BYTES = 400  # Over twice the longest frame, so there is no need to wait on.
 
-_DONGLE_CONNECTED, _DONGLE_STATUS = 0xD0, 0xD4
-_CONNECT_BY_ID, _DISCONNECT, _CONNECT_TO_ANY = b"\xc0", b"\xc1", b"\xc2"
 _RAW_AT_57600 = b"\x02"
 
+_NO_SUCH_PORT = "there is no such port or file. Check the name, and that it is plugged in"
+_IN_USE = "another program has it open. Close that program"
+_OUT_OF_REACH = "the headset does not answer. Switch it on, bring it near, and check its pairing"
+_UNPLUGGED = "the device does not work or has gone. Plug it in again, and check its driver"
 _ADVICE = {
-    errno.ENOENT: "there is no such port or file. Check the name, and that it is plugged in",
+    errno.ENOENT: _NO_SUCH_PORT,
     errno.EACCES: "permission denied. On Linux, run `sudo usermod -aG dialout $USER` and log in "
     "again",
-    errno.EBUSY: "another program has it open. Close that program; on Linux it may be ModemManager",
-    errno.EAGAIN: "another program has it open. Close that program",
+    errno.EBUSY: f"{_IN_USE}; on Linux it may be ModemManager",
+    errno.EAGAIN: _IN_USE,
+    errno.EHOSTDOWN: _OUT_OF_REACH,
+}
+# By Windows' own error numbers. There, "access is denied" (5) means that the port is in use.
+_WINDOWS_ADVICE = {
+    2: _NO_SUCH_PORT,
+    3: _NO_SUCH_PORT,
+    5: _IN_USE,
+    32: _IN_USE,
+    31: _UNPLUGGED,
+    433: _UNPLUGGED,
+    1167: _UNPLUGGED,
+    121: _OUT_OF_REACH,
+    1168: _OUT_OF_REACH,
+    1256: _OUT_OF_REACH,
 }
 
 
@@ -55,48 +76,74 @@ def opener(source: str | None, options: LinkOptions) -> Opener:
     url = re.match(r"(\w+)://", source or "")
     if url and not importlib.util.find_spec(f"serial.urlhandler.protocol_{url[1].lower()}"):
         raise SettingsError(
-            f"Unknown kind of source {url[0]}. Use thinkgear://, lsl://, "
+            f"Unknown kind of source {url[0]}. Use ble://, brainflow://, lsl://, thinkgear://, "
             "or a pyserial URL such as socket://HOST:PORT."
         )
-    return lambda: SerialLink(source or find_port(), options)
+    choice = HeadsetChoice(options.headset_id)
+    # A port may come back under a new name, but one that stood beside it is another device.
+    passed_over: set[str] = set()
+
+    def open_port() -> SerialLink:
+        link = SerialLink(source or find_port(passed_over), options, choice)
+        if source is None:
+            passed_over.update({port.device for port in likely_ports()} - {link.name})
+        return link
+
+    return or_text(open_port, options, source or "the headset")
 
 
 class SerialLink(WireLink):
-    """Writes only when the user asked for it, or when a dongle has introduced itself."""
+    """One open port. It writes only when the user asked for it, or a dongle has shown itself."""
 
-    def __init__(self, name: str, options: LinkOptions) -> None:
+    def __init__(
+        self, name: str, options: LinkOptions, choice: HeadsetChoice | None = None
+    ) -> None:
         super().__init__(name)
+        choice = choice or HeadsetChoice(options.headset_id)
+        is_dongle = options.dongle is not None or choice.wanted is not None
         self._options = options
-        self._bauds = itertools.cycle(_bauds_to_try(options))
+        self._bauds = itertools.cycle(_bauds_to_try(options, is_dongle))
         self._noise_since: float | None = None
+        self._noise_bytes = 0
         self._asked_for_raw = False
-        self._asked_dongle_at = -LISTEN_S
-        self._dongle_code: int | None = None
+        self._dongle = DongleHandshake(choice, is_dongle, LISTEN_S)
         with self._failing_as(f"Cannot open {name}"):
             self._port = serial.serial_for_url(
                 name, baudrate=next(self._bauds), timeout=0, exclusive=True
             )
-        if options.dongle is not None:
-            self._ask_dongle()
+        # Windows keeps 4 kB by default, which a fast board fills between two of our reads.
+        if set_buffer_size := getattr(self._port, "set_buffer_size", None):
+            set_buffer_size(rx_size=4 * READ_LIMIT_BYTES, tx_size=4096)
+        try:
+            self._write(self._dongle.command(time.monotonic()))
+        except LinkError:
+            self.close()
+            raise
+
+    def read(self) -> Sequence[bytes]:
+        is_settled = self.heard_samples and not self._dongle.is_watchful
+        chunks = super().read()
+        if is_settled:
+            return chunks
+        data = self._dongle.admit(b"".join(chunks))
+        self._write(self._dongle.command(time.monotonic()))
+        return [data] if data else []
 
     def close(self) -> None:
         with suppress(*_PORT_ERRORS):
-            if self._dongle_code is not None:
-                self._port.write(_DISCONNECT)
+            if self._dongle.answered:
+                self._port.write(DISCONNECT)
         with suppress(*_PORT_ERRORS):
             self._port.close()
 
     def explain_silence(self) -> Problem:
-        if self._dongle_code is None:
-            problem = super().explain_silence()
-            if problem.code == "no_bytes" and self._options.dongle is None:
-                return replace(problem, text=f"{problem.text} An RF dongle may need --dongle any.")
-            return problem
-        return Problem(
-            "no_headset",
-            f"The dongle on {self.name} answers, but has no headset yet. "
-            "Switch the headset on, bring it near, and check the ID if you gave one.",
-        )
+        problem = self._dongle.explain_silence(self.name) or super().explain_silence()
+        if problem.code == "no_bytes" and self._options.rate_hz is not None:
+            text = f"{self.name} is open, but no bytes come. Check that the board prints there."
+            return replace(problem, text=text)
+        if problem.code == "no_bytes" and self._options.dongle is None:
+            return replace(problem, text=f"{problem.text} An RF dongle may need --dongle any.")
+        return problem
 
     def _descriptor(self) -> int | None:
         try:
@@ -111,41 +158,34 @@ class SerialLink(WireLink):
             raise LinkError(f"{self.name} hung up.") from error
 
     def _negotiate(self, data: bytes) -> None:
-        now = time.monotonic()
-        statuses = self._listener.feed(data).dongle
+        self._listener.feed(data)
         heard = self._listener.stats
-        if statuses:
-            status = statuses[-1]
-            self._dongle_code = status.code
-            scanning = status.code == _DONGLE_STATUS and status.value == 1
-            busy = scanning or status.code == _DONGLE_CONNECTED or heard.samples
-            if not busy and now - self._asked_dongle_at >= LISTEN_S:
-                self._ask_dongle()
-        elif heard.samples or self._dongle_code is not None:
+        if heard.samples or self._dongle.answered:
             return
-        elif heard.summaries and self._options.enable_raw and not self._asked_for_raw:
+        if heard.summaries and self._options.enable_raw and not self._asked_for_raw:
             # A TGAM takes any stray byte as a command, so wait for proof of the baud rate.
             self._write(_RAW_AT_57600)
             self._change_baud(HEADSET_BAUD)
             self._asked_for_raw = True  # A summary may still be on its way.
-        elif heard.bytes and not heard.frames:
-            self._noise_since = self._noise_since or now
-            if now - self._noise_since >= LISTEN_S:
-                self._change_baud(next(self._bauds))
-
-    def _ask_dongle(self) -> None:
-        self._asked_dongle_at = time.monotonic()
-        wanted = self._options.headset_id
-        self._write(_CONNECT_TO_ANY if wanted is None else _CONNECT_BY_ID + wanted.to_bytes(2))
+        elif heard.frames or (b"\n" in data.replace(b"\r", b"\n") and is_text(data[-64:])):
+            self._noise_since, self._noise_bytes = None, 0
+        elif data or self._noise_since is not None:
+            self._noise_since = self._noise_since or time.monotonic()
+            self._noise_bytes += len(data)
+            patience_s = LISTEN_S / (1 if self._noise_bytes < _PLENTY_OF_NOISE_BYTES else 6)
+            if time.monotonic() - self._noise_since >= patience_s:
+                with suppress(LinkError):  # Not every adapter can do every rate.
+                    self._change_baud(next(self._bauds))
 
     def _write(self, command: bytes) -> None:
-        with self._failing_as(f"Cannot write to {self.name}"):
-            self._port.write(command)
-            self._port.flush()
+        if command:
+            with self._failing_as(f"Cannot write to {self.name}"):
+                self._port.write(command)
+                self._port.flush()
 
     def _change_baud(self, baud: int) -> None:
         self._listener = Decoder()
-        self._noise_since, self._asked_for_raw = None, False
+        self._noise_since, self._noise_bytes, self._asked_for_raw = None, 0, False
         with self._failing_as(f"Cannot set {self.name} to {baud} baud"):
             self._port.baudrate = baud
 
@@ -154,17 +194,28 @@ class SerialLink(WireLink):
         try:
             yield
         except _PORT_ERRORS as error:
-            code = getattr(error, "errno", None) or getattr(error.__context__, "errno", None)
-            reason = os.strerror(code) if isinstance(code, int) and code > 0 else str(error)
-            advice = _ADVICE.get(code or 0, f"{reason}. Check that it is the headset's port")
-            raise LinkError(f"{action}: {advice}.") from error
+            raise LinkError(f"{action}: {_advice_for(error)}.") from error
 
 
-def _bauds_to_try(options: LinkOptions) -> tuple[int, ...]:
+def _advice_for(error: Exception) -> str:
+    # On Windows pyserial sets no errno. Its message ends in the repr of the system's error, as in
+    # "FileNotFoundError(2, 'words in the user's language', None, 2)".
+    if found := re.search(r"Error\(\d+, ['\"](.*)['\"], None, (\d+)\)", str(error)):
+        advice, reason = _WINDOWS_ADVICE.get(int(found[2])), found[1].rstrip(".")
+    else:
+        code = getattr(error, "errno", None) or getattr(error.__context__, "errno", None)
+        advice = _ADVICE.get(code or 0)
+        reason = os.strerror(code) if isinstance(code, int) and code > 0 else str(error)
+    return advice or f"{reason}. Check that it is the headset's port"
+
+
+def _bauds_to_try(options: LinkOptions, is_dongle: bool) -> tuple[int, ...]:
     if options.baud is not None:
         return (options.baud,)
-    if options.dongle is not None:
+    if is_dongle:
         return (DONGLE_BAUD, HEADSET_BAUD)
     if options.enable_raw:
         return (TGAM_BAUD, HEADSET_BAUD)
-    return (HEADSET_BAUD, DONGLE_BAUD, TGAM_BAUD)
+    if options.rate_hz is not None:
+        return (DONGLE_BAUD, HEADSET_BAUD, *_SKETCH_BAUDS, TGAM_BAUD)
+    return (HEADSET_BAUD, DONGLE_BAUD, TGAM_BAUD, *_SKETCH_BAUDS)

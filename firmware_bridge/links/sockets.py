@@ -7,6 +7,7 @@ from edgeaffect.firmware_bridge.links.base import READ_LIMIT_BYTES
 
 
 def receive(connection: socket.socket, name: str) -> bytes:
+    """What a non-blocking socket holds. Raises `LinkError`, naming `name`, if it has hung up."""
     try:
         data = connection.recv(READ_LIMIT_BYTES)
     except BlockingIOError:

@@ -7,38 +7,57 @@ To add a source, write a module in this folder with a `Link` and a function
 import importlib
 import os
 import re
+import sys
 from pathlib import Path
+from typing import NamedTuple
 
-from edgeaffect.errors import SettingsError
 from edgeaffect.firmware_bridge.links.base import LinkOptions, Opener
 from edgeaffect.firmware_bridge.links.bluetooth import ADDRESS
 
-SOURCES = {
-    "lsl": r"lsl://.*",
-    "connector": r"thinkgear://.*",
-    "bluetooth": ADDRESS.pattern,
-    "simulated": r"simulated(://)?(\?.*)?",
-    "pipe": r"-",
-    "serial_port": r".*",
-}
-"""Each module, and the pattern of its SOURCEs. The first match wins, whatever the case."""
+
+class SourceKind(NamedTuple):
+    """One line of `SOURCES`."""
+
+    module: str
+    pattern: str
+    """Matches the whole SOURCE, whatever its case."""
+    extra: str | None = None
+    """What must be installed for it."""
 
 
-def module_of(source: str | None) -> str:
-    """The key in `SOURCES` that serves `source`. No source means a search of the serial ports."""
-    return next(name for name in SOURCES if re.fullmatch(f"(?is){SOURCES[name]}", source or ""))
+SOURCES = (
+    SourceKind("ble", r"ble://.*", extra="ble"),
+    SourceKind("boards", r"brainflow://.*", extra="brainflow"),
+    SourceKind("lsl", r"lsl://.*", extra="lsl"),
+    SourceKind("connector", r"thinkgear://.*"),
+    SourceKind("bluetooth", ADDRESS.pattern),
+    SourceKind("simulated", r"simulated(://)?(\?.*)?"),
+    SourceKind("pipe", r"-"),
+    SourceKind("serial_port", r".*"),
+)
+"""The first match wins."""
+
+_WINDOWS_PORT = re.compile(r"(?i)COM\d+:?|[\\/]{2}\.[\\/][^\\/]+")
+
+
+def kind_of(source: str | None) -> SourceKind:
+    """The line of `SOURCES` that serves `source`. No source means a search of the serial ports."""
+    return next(kind for kind in SOURCES if re.fullmatch(f"(?is){kind.pattern}", source or ""))
 
 
 def is_file(source: str) -> bool:
     """Whether `source` names something on disk to replay, rather than a live source."""
-    if module_of(source) == "simulated":  # `simulate -o simulated` makes a folder of this name.
-        return Path(source).is_file()
-    return source not in ("", "-") and os.path.exists(source) and not Path(source).is_char_device()  # noqa: PTH110
+    # Windows opens a port to see whether it exists, which resets a board or pages a headset.
+    if source in ("", "-") or (sys.platform == "win32" and _WINDOWS_PORT.fullmatch(source)):
+        return False
+    if kind_of(source).module == "simulated":  # `simulate -o simulated` makes such a folder.
+        return os.path.isfile(source)  # noqa: PTH113 (Path's own can raise)
+    return os.path.exists(source) and not Path(source).is_char_device()  # noqa: PTH110
 
 
 def is_lsl(source: str) -> bool:
     """Whether `source` names a Lab Streaming Layer stream."""
-    return module_of(source) == "lsl"
+    return kind_of(source).module == "lsl"
 
 
 def display_name(source: str | None) -> str:
@@ -51,13 +70,6 @@ def opener_for(source: str | None, options: LinkOptions) -> Opener:
 
     Mistakes that no retry could mend are raised here, as `SettingsError` or `MissingExtraError`.
     """
-    module = module_of(source)
-    if module != "lsl" and (
-        options.rate_hz not in (None, 512) or options.units not in (None, "counts")
-    ):
-        raise SettingsError(
-            f"--rate and --units are for files and LSL streams, and {display_name(source)} is "
-            "neither. Check its name, or leave them out: a headset sends counts at 512 Hz."
-        )
-    opener: Opener = importlib.import_module(f"{__package__}.{module}").opener(source, options)
+    module = importlib.import_module(f"{__package__}.{kind_of(source).module}")
+    opener: Opener = module.opener(source, options)
     return opener

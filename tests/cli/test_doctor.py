@@ -30,7 +30,7 @@ def test_a_port_that_cannot_be_opened_is_status_2(cli, tmp_path):
 
 def test_without_a_headset_it_checks_the_computer(monkeypatch):
     monkeypatch.setattr(machine, "likely_ports", list)
-    monkeypatch.setattr(machine, "check_bluetooth", lambda needed: [])
+    monkeypatch.setattr(machine, "check_bluetooth", lambda **_: [])
     done = invoke()
     assert done.return_value == 0
     assert "no serial port looks like a headset" in done.stdout

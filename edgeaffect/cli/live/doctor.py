@@ -1,4 +1,4 @@
-"""`edgeaffect doctor`"""
+"""`edgeaffect doctor`: check this computer and a source."""
 
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from edgeaffect.cli.console import note, print_json, say
+from edgeaffect.cli.gate_options import gate_options
 from edgeaffect.cli.live.source_options import source_options
 from edgeaffect.cli.numbers import FiniteRange
 
@@ -25,6 +26,7 @@ _MEASURES = {
 
 @click.command()
 @source_options
+@gate_options
 @click.option(
     "--seconds",
     default=6.0,
@@ -33,7 +35,9 @@ _MEASURES = {
     help="How long to listen.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def command(source: str | None, link: dict[str, Any], seconds: float, as_json: bool) -> int:
+def command(
+    source: str | None, link: dict[str, Any], gate: dict[str, Any], seconds: float, as_json: bool
+) -> int:
     """Check this computer and SOURCE, and say what to do next.
 
     Exits with 0 if all is well, 1 if something is wrong, and 2 if SOURCE cannot be opened.
@@ -49,7 +53,7 @@ def command(source: str | None, link: dict[str, Any], seconds: float, as_json: b
     diagnosis = None
     if source is not None or machine.has_likely_port(checks):
         note("Listening...")
-        diagnosis = diagnose(source, seconds, **link)
+        diagnosis = diagnose(source, seconds, gate=gate, **link)
     if as_json:
         signal = diagnosis and asdict(diagnosis)
         print_json({"checks": [asdict(check) for check in checks], "signal": signal})
@@ -63,7 +67,10 @@ def command(source: str | None, link: dict[str, Any], seconds: float, as_json: b
 
 def _print_diagnosis(diagnosis: "Diagnosis | None") -> None:
     if diagnosis is None:
-        say("\nTo check a headset, give its port or address. `edgeaffect demo` needs none.")
+        say(
+            "\nTo check a headset, give its SOURCE, which `edgeaffect devices` lists."
+            "\n`edgeaffect demo` needs no headset."
+        )
         return
     measured = diagnosis.measured
     figures = [
@@ -76,4 +83,6 @@ def _print_diagnosis(diagnosis: "Diagnosis | None") -> None:
     say(f"{status:8}{'signal':12}{diagnosis.code.replace('_', ' ')}{simulated}")
     if figures:
         say(f"{'':20}{', '.join(figures)}")
+    for number, line in enumerate(diagnosis.arrived):
+        say(f"{'':8}{'' if number else 'arrived':12}{line}")
     say(f"\n{diagnosis.advice}")

@@ -1,5 +1,6 @@
-"""`edgeaffect record`"""
+"""`edgeaffect record`: save a source to a journal."""
 
+import os
 import sys
 import threading
 from contextlib import closing, suppress
@@ -9,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from edgeaffect.cli.console import note, say
+from edgeaffect.cli.gate_options import gate_options
 from edgeaffect.cli.live.running.notices import Say, notices
 from edgeaffect.cli.live.source_options import source_options, stopping_on_signals
 from edgeaffect.cli.numbers import POSITIVE
-from edgeaffect.errors import EdgeAffectError, LinkError, RecordingError
+from edgeaffect.errors import EdgeAffectError, LinkError, RecordingError, SettingsError
 
 if TYPE_CHECKING:
     from edgeaffect.firmware_bridge import Headset
@@ -42,15 +44,17 @@ class _StatusLine:
 
 
 def _mark_lines(headset: "Headset", confirm: Say) -> None:
+    encoding = os.device_encoding(0) or "utf-8-sig"  # A Windows console has a code page of its own.
     # A thread that is inside sys.stdin or sys.stderr would abort the interpreter's exit.
     with open(0, "rb", buffering=0, closefd=False) as lines, suppress(EdgeAffectError):
         for line in lines:
-            label = line.decode("utf-8-sig", "replace").strip() or "mark"
+            label = line.decode(encoding, "replace").strip() or "mark"
             confirm(f"Marked {label} at {headset.mark(label):.2f} s.")
 
 
 @click.command()
 @source_options
+@gate_options
 @click.option(
     "-o",
     "--output",
@@ -61,7 +65,12 @@ def _mark_lines(headset: "Headset", confirm: Say) -> None:
 @click.option("--seconds", type=POSITIVE, help="Stop after this long. Otherwise, Ctrl-C stops.")
 @click.option("--events", is_flag=True, help="Mark an event for each line on standard input.")
 def command(
-    source: str | None, link: dict[str, Any], output: Path, seconds: float | None, events: bool
+    source: str | None,
+    link: dict[str, Any],
+    gate: dict[str, Any],
+    output: Path,
+    seconds: float | None,
+    events: bool,
 ) -> None:
     """Save what SOURCE sends, with clock marks and events. Never overwrites."""
     from edgeaffect.firmware_bridge import Headset
@@ -76,25 +85,30 @@ def command(
         raise click.UsageError("Standard input cannot carry both the signal and --events.")
     if events and sys.stdin is None:
         raise click.UsageError("--events reads standard input, which is closed.")
-    simulated = False
+    options = {"seconds": seconds, "journal": output, "gate": gate, **link}
     with (
         notices() as confirm,
         closing(_StatusLine()) as status,
-        Headset(source, seconds=seconds, journal=output, on_status=status.tell, **link) as headset,
+        Headset(source, on_status=status.tell, **options) as headset,
         stopping_on_signals(headset.stop),
     ):
         if events:
             note("Type a label and press Enter to mark an event.")
             threading.Thread(target=_mark_lines, args=[headset, confirm], daemon=True).start()
-        for reading in headset:
-            simulated |= reading.simulated
-            if not events:
-                status.show(f"Recording: {reading.t:.0f} s, {reading.state}. Ctrl-C stops.")
+        try:
+            for reading in headset:
+                if not events:
+                    status.show(f"Recording: {reading.t:.0f} s, {reading.state}. Ctrl-C stops.")
+            problem = headset.problem
+        except (LinkError, SettingsError) as error:
+            if headset.engine.samples_seen:
+                raise
+            problem = str(error)
     engine = headset.engine
     if not engine.samples_seen:
         output.unlink()  # It is ours, and would stand in the way of the next try.
-        raise LinkError(f"Nothing was recorded. {headset.problem or 'It ended too soon.'}")
+        raise LinkError(f"Nothing was recorded. {problem or 'It ended too soon.'}")
     saved_s = engine.samples_seen / engine.settings.rate_hz
-    signal = "simulated signal" if simulated else "signal"
+    signal = "simulated signal" if headset.simulated else "signal"
     lost = f", with {engine.stats.lost_samples} samples lost" if engine.stats.lost_samples else ""
     say(f"Saved {saved_s:.1f} s of {signal} to {output}{lost}.")

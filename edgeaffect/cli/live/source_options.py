@@ -1,4 +1,4 @@
-"""What the commands that read a headset share."""
+"""SOURCE and its flags, and stopping on a signal, for every command that reads a headset."""
 
 import functools
 import signal
@@ -23,6 +23,8 @@ _HEADSET_KEYWORDS = (
     "rate_hz",
     "channel",
     "units",
+    "adc_scale",
+    "adc_range",
 )
 
 _PARAMETERS = (
@@ -33,6 +35,17 @@ _PARAMETERS = (
     click.option("--dongle", metavar="ID", help="Connect the RF dongle to this headset, or `any`."),
     click.option("--enable-raw", is_flag=True, help="Switch a TGAM or MindFlex to raw mode."),
     reader_options,
+    click.option(
+        "--adc-scale",
+        type=float,
+        metavar="UV",
+        help="For a board that prints numbers: the microvolts that one step stands for.",
+    ),
+    click.option(
+        "--adc-range",
+        metavar="LOW:HIGH",
+        help="For a board that prints numbers: its converter's limits, such as 0:4095.",
+    ),
 )
 
 
@@ -53,9 +66,8 @@ def source_options(function: Callable[..., Any]) -> Callable[..., Any]:
 @contextmanager
 def stopping_on_signals(stop: Callable[[], None]) -> Iterator[None]:
     """Call `stop` on Ctrl-C, SIGTERM or a closed terminal. A later signal interrupts at once."""
-    numbers = [
-        number for number in signal.Signals if number.name in ("SIGINT", "SIGTERM", "SIGHUP")
-    ]
+    names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")  # Each system lacks one of the last two.
+    numbers = [getattr(signal, name) for name in names if hasattr(signal, name)]
     before = {number: signal.getsignal(number) for number in numbers}
     if hasattr(signal, "SIGHUP") and before[signal.SIGHUP] == signal.SIG_IGN:
         del before[signal.SIGHUP]  # Started under nohup.

@@ -74,7 +74,8 @@ def test_each_retry_after_a_refusal_gets_a_new_socket(radio):
     [
         (errno.EHOSTDOWN, "off or out of range"),
         (errno.ECONNREFUSED, "Pair and trust"),
-        (errno.EBUSY, "one program at a time"),
+        (errno.EBUSY, "still closing.*one program at a time"),
+        (errno.EBADE, f"{bluetooth.FORGOTTEN_KEY}.*remove {ADDRESS}"),
         (errno.EHOSTUNREACH, "Bluetooth is off"),
         (errno.EIO, os.strerror(errno.EIO)),
     ],

@@ -1,4 +1,5 @@
 import json
+import re
 import socket
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 from edgeaffect.errors import LinkError
 from edgeaffect.firmware_bridge import Headset, Wearer
 from edgeaffect.firmware_bridge.links.connector import parse_url
+from edgeaffect.recording import ESense
 from edgeaffect.recordings import read_recording
 from support.wire import is_disconnected, read_until, wearer_bytes
 
@@ -40,7 +42,9 @@ def test_samples_and_contact_come_through_binary_junk_and_split_lines(server, tm
         + lines(summary, {"blinkStrength": 55}, [])
     ) + raw(samples[1024:])
     with connect(server, journal=tmp_path / "a.eaj") as headset, server.accept()[0] as connection:
-        assert json.loads(connection.recv(100)) == {"enableRawOutput": True, "format": "Json"}
+        request = json.loads(connection.recv(1000))
+        assert re.fullmatch("[0-9a-f]{40}", request.pop("appKey"))
+        assert request == {"appName": "edgeaffect", "enableRawOutput": True, "format": "Json"}
         connection.sendall(data[:5003])
         next(headset)
         connection.sendall(data[5003:])
@@ -51,6 +55,15 @@ def test_samples_and_contact_come_through_binary_junk_and_split_lines(server, tm
     recording = read_recording(tmp_path / "a.eaj")
     assert np.array_equal(recording.samples[0], samples)
     assert [(at.sample, at.poor_signal) for at in recording.contact] == [(1024, 200)]
+
+
+def test_attention_and_meditation_reach_readings_and_the_journal(server, tmp_path):
+    summary = {"eSense": {"attention": 61, "meditation": 0}, "poorSignalLevel": 0}
+    with connect(server, journal=tmp_path / "a.eaj") as headset, server.accept()[0] as connection:
+        connection.sendall(raw(Wearer().samples(512)) + lines(summary) + raw(Wearer().samples(64)))
+        last = read_until(headset, lambda reading: reading.t > 1)[-1]
+    assert (last.attention, last.meditation) == (61, None)
+    assert read_recording(tmp_path / "a.eaj").esense == (ESense(512, 61, None),)
 
 
 def test_a_sample_that_is_no_number_is_a_gap(server):
@@ -67,9 +80,10 @@ def test_a_sample_that_is_no_number_is_a_gap(server):
     [
         (lines({"poorSignalLevel": 200, "status": "scanning"}), "no_headset"),
         (lines({"eegPower": {"delta": 5}}), "no_raw"),
+        (lines({"isAuthorized": False}), "refused"),
         (b"{" * 20000, "no_bytes"),
     ],
-    ids=["scanning", "summaries", "junk"],
+    ids=["scanning", "summaries", "refused", "junk"],
 )
 def test_silence_is_explained(server, data, code):
     with connect(server, stall_s=0.1) as headset, server.accept()[0] as connection:

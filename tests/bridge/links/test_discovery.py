@@ -3,6 +3,7 @@
 from types import SimpleNamespace
 
 import pytest
+from serial.tools import list_ports
 
 from edgeaffect.errors import LinkError
 from edgeaffect.firmware_bridge import Emulator, Headset
@@ -21,7 +22,7 @@ OUTGOING = ("COM4", "Bluetooth link", r"BTHENUM\{00001101}_LOCALMFG&000F\7&1&0&0
 def ports(monkeypatch):
     ports = []
     monkeypatch.setattr(
-        discovery.list_ports,
+        list_ports,
         "comports",
         lambda: [SimpleNamespace(device=a, description=b, hwid=c) for a, b, c in ports],
     )

@@ -34,7 +34,7 @@ def connect(device, **options):
 def dongle(device):
     if device.baud != 115200:
         return NOISE
-    return CONNECTED + SECOND if device.received else STANDBY
+    return CONNECTED + SECOND if device.received.strip(b"\xc1") else STANDBY
 
 
 def tgam(device):
@@ -45,7 +45,7 @@ def tgam(device):
 
 @pytest.mark.parametrize(
     ("options", "command"),
-    [({}, b"\xc2"), ({"dongle": "any"}, b"\xc2"), ({"dongle": "12Ab"}, b"\xc0\x12\xab")],
+    [({}, b"\xc2"), ({"dongle": "any"}, b"\xc2"), ({"dongle": "0x1234"}, b"\xc1\xc0\x12\x34")],
 )
 def test_the_dongle_is_found_asked_to_connect_and_released(options, command):
     with SerialDevice(dongle) as device:
@@ -161,7 +161,11 @@ def test_a_pyserial_url_reaches_a_network_bridge(scheme):
         ("thinkgear://127.0.0.1:port", {}, "write it like"),
         ("no-such-port", {"dongle": "12"}, "four hex digits"),
         ("no-such-port", {"baud": -1}, "baud"),
-        ("no-such-port", {"rate_hz": 256}, "512 Hz"),
+        ("thinkgear://127.0.0.1:1", {"rate_hz": 256}, "512 Hz"),
+        ("no-such-port", {"units": "uV"}, "give their --rate"),
+        ("no-such-port", {"adc_range": "0:1023"}, "with --rate"),
+        ("no-such-port", {"rate_hz": 256, "adc_range": "1023"}, "such as 0:4095"),
+        ("no-such-port", {"rate_hz": 256, "adc_scale": 1, "units": "uV"}, "Leave one out"),
     ],
 )
 def test_mistakes_that_waiting_cannot_mend_are_raised_at_once(source, options, message):
