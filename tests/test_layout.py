@@ -8,12 +8,8 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-PARTS = {
-    "edgeaffect": "edgeaffect",
-    "firmware_bridge": "edgeaffect.firmware_bridge",
-    "training": "edgeaffect.training",
-}
 CLI, BRIDGE, TRAINING = "edgeaffect.cli", "edgeaffect.firmware_bridge", "edgeaffect.training"
+APP = "edgeaffect.app"
 TRAINING_LIBRARIES = ("scipy", "sklearn", "skl2onnx", "onnx", "pywt", "pandas", "joblib")
 BASE_LIBRARIES = {
     "edgeaffect",
@@ -38,7 +34,7 @@ def trees(folder):
     files = sorted((ROOT / folder).rglob("*.py"))
     assert files
     for file in files:
-        if folder != "edgeaffect" or not {"cli", "__main__.py"} & set(file.relative_to(ROOT).parts):
+        if folder != "edgeaffect" or not {"cli", "app", "__main__.py"} & set(file.relative_to(ROOT).parts):
             yield file.relative_to(ROOT).as_posix(), ast.parse(file.read_bytes())
 
 
@@ -49,9 +45,9 @@ def breaches(names, forbidden):
 @pytest.mark.parametrize(
     ("folder", "forbidden"),
     [
-        ("edgeaffect", (CLI, BRIDGE, TRAINING, "serial", "click", *TRAINING_LIBRARIES)),
-        ("firmware_bridge", (CLI, TRAINING, "click", *TRAINING_LIBRARIES)),
-        ("training", (CLI, BRIDGE, "serial", "click")),
+        ("edgeaffect", (CLI, APP, BRIDGE, TRAINING, "serial", "click", *TRAINING_LIBRARIES)),
+        ("firmware_bridge", (CLI, APP, TRAINING, "click", *TRAINING_LIBRARIES)),
+        ("training", (CLI, APP, BRIDGE, "serial", "click")),
     ],
 )
 def test_each_part_imports_only_what_it_may(folder, forbidden):
@@ -70,12 +66,12 @@ print(*set(sys.modules) - before)
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     loaded = [name for name in done.stdout.split() if not name.startswith("_")]
-    assert breaches(loaded, (BRIDGE, TRAINING)) == []
+    assert breaches(loaded, (APP, BRIDGE, TRAINING)) == []
     assert {name.partition(".")[0] for name in loaded} - BASE_LIBRARIES == set()
 
 
 def test_the_core_neither_allocates_nor_does_io():
-    allowed = {"float", "math", "stdbool", "stddef", "stdint", "string", "immintrin", "arm_neon"}
+    allowed = {"float", "math", "stdbool", "stddef", "stdint", "string", "immintrin", "arm_neon", "intrin"}
     headers = {
         line.partition("<")[2].partition(".h>")[0]
         for file in (ROOT / "csrc").rglob("*.[ch]")

@@ -16,7 +16,9 @@ from edgeaffect.errors import EdgeAffectError, EdgeAffectWarning
 
 # Each module has a click command named `command`, and imports heavy libraries inside it.
 COMMANDS = {
+    "app": "live.app",
     "demo": "live.demo",
+    "devices": "live.devices",
     "run": "live.run",
     "doctor": "live.doctor",
     "record": "live.record",
@@ -85,7 +87,10 @@ def _spell_out_what_cannot_be_encoded() -> None:
 @click.group(cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(__version__, prog_name="edgeaffect")
 def cli() -> None:
-    """Estimate emotion from one EEG electrode. Start with `edgeaffect demo`."""
+    """Estimate emotion from one EEG electrode.
+
+    Start with `edgeaffect app`, which goes the whole way in a browser, or `edgeaffect demo`.
+    """
 
 
 def run_command() -> int:
