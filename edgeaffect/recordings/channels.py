@@ -11,17 +11,25 @@ from edgeaffect._extras import needs_extra
 from edgeaffect.errors import RecordingError
 from edgeaffect.recording import ClockMark, Contact, ESense, Gap, Recording
 from edgeaffect.recordings import limits, names
-from edgeaffect.recordings.request import notify
+from edgeaffect.recordings.devices import SOUND_CARD
+from edgeaffect.recordings.request import MINDWAVE_RATE_HZ, notify
 from edgeaffect.units import COUNTS_PER_UNIT
 
-LOWEST_EEG_RATE_HZ = 64
+LOWEST_EEG_RATE_HZ, HIGHEST_EEG_RATE_HZ = 64, 8192  # The rates that `Settings` takes.
 Placed = TypeVar("Placed", Contact, ESense, ClockMark)
 
 
 def to_single_channel(
     recording: Recording, rate_hz: float | None = None, channel: str | None = None
 ) -> Recording:
-    """The named or the forehead channel, in known units, resampled to `rate_hz` if given."""
+    """One EEG channel of a recording, in known units, as `Engine` and `compute_features` need it.
+
+    `channel` is a name, or a number from 1; without it the forehead electrode is taken. The
+    signal is resampled to `rate_hz` if that is given, and from a sound card's rate to 512 Hz if
+    not. Units that the file left open are judged from the signal's size, with a warning.
+
+    Raises `RecordingError` if no channel or no units can be chosen, or the rate is below 64 Hz.
+    """
     at = _choose(recording.channels, channel)
     name = recording.channels[at]
     if recording.rate_hz < LOWEST_EEG_RATE_HZ:
@@ -35,6 +43,9 @@ def to_single_channel(
     # A copy lets the other channels be freed.
     samples = recording.samples[[at]] if len(recording.channels) > 1 else recording.samples
     single = replace(recording, samples=samples, channels=(name,), units=(units,))
+    from_sound_card = single.device is not None and single.device.name == SOUND_CARD
+    if rate_hz is None and (from_sound_card or single.rate_hz > HIGHEST_EEG_RATE_HZ):
+        rate_hz = MINDWAVE_RATE_HZ
     if rate_hz is None or rate_hz == single.rate_hz:
         return single
     lacking = f" It holds nothing above {single.rate_hz / 2:g} Hz." * (single.rate_hz < rate_hz)
@@ -44,7 +55,10 @@ def to_single_channel(
 
 
 def resample(recording: Recording, rate_hz: float) -> Recording:
-    """Every channel at another rate. Missing samples, gaps and contact keep their times."""
+    """A copy of the recording at `rate_hz`. Events, gaps and reports keep their times.
+
+    It needs the `train` extra. Raises `RecordingError` if the result would be over the limits.
+    """
     if rate_hz == recording.rate_hz:
         return recording
     ratio = rate_hz / recording.rate_hz
@@ -74,6 +88,7 @@ def resample(recording: Recording, rate_hz: float) -> Recording:
 
 
 def resample_signal(signal: NDArray[Any], ratio: float) -> NDArray[np.float64]:
+    """One signal with `ratio` times as many samples. NaN stays NaN over the same time."""
     with needs_extra("train", "Resampling"):
         import soxr
 

@@ -6,7 +6,6 @@ within seconds and a loss never is, so a loss is a lasting step in the least del
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +15,7 @@ from edgeaffect.recording import ClockMark, Gap
 _PROBES = 2000
 _CATCH_UP_S = 4.0
 _BACKLOG_S = 0.2
+_ROUNDING_S = 0.0015  # Stamps in whole milliseconds differ by one.
 _LEAST_RESET_S = 1.5
 _LEAST_LOSS_IN_BURSTS_S = 0.15
 
@@ -34,6 +34,8 @@ class Stamps:
 
 @dataclass(frozen=True)
 class Clock:
+    """What a file's timestamps show."""
+
     rate_hz: float
     """Between gaps."""
     overall_hz: float
@@ -41,6 +43,10 @@ class Clock:
     doubt: float
     """How far off `rate_hz` may be, as a share of it."""
     gaps: tuple[Gap, ...]
+    covered_s: float
+    """The seconds of signal between the first stamp and the last."""
+    uneven: bool
+    """Whether some stamps are off by more than rounding explains."""
 
 
 def clock_marks(
@@ -50,9 +56,9 @@ def clock_marks(
     if stamps is None or stamps.unix_zero is None:
         return ()
     starts = stamps.unix_zero + stamps.times * stamps.seconds_per_unit[0] - stamps.samples / rate_hz
-    edges = sorted({0, length, *(gap.stop for gap in gaps if gap.stop < length)})
+    edges = [0, *(min(edge, length) for gap in gaps for edge in (gap.start, gap.stop)), length]
     marks = {}
-    for first, stop in pairwise(edges):
+    for first, stop in zip(edges[::2], edges[1::2], strict=True):
         low, high = np.searchsorted(stamps.samples, [first, stop])
         if low < high:
             own, offsets = stamps.samples[low:high], starts[low:high]
@@ -63,16 +69,17 @@ def clock_marks(
             ):
                 # A stamp is never early, so the least delayed one nearby is the truest.
                 marks[sample] = ClockMark(sample, float(offsets[near].min()) + sample / rate_hz)
-    return tuple(marks.values())
+    return tuple(marks[sample] for sample in sorted(marks))
 
 
 def runs_backwards(stamps: Stamps) -> bool:
+    """Whether too many stamps precede the one before them to be jitter."""
     steps = np.diff(stamps.times)
     return bool((steps < 0).sum() > max(1, 0.3 * np.count_nonzero(steps)))
 
 
 def measure(stamps: Stamps, seconds_per_unit: float) -> Clock | None:
-    """None when there are too few different stamps to tell a rate."""
+    """The rate and the gaps that stamps show, or None if too few of them differ to tell."""
     if stamps.times.size < 2:
         return None
     changes = np.flatnonzero(np.diff(stamps.times, prepend=np.nan) != 0)
@@ -107,7 +114,8 @@ def measure(stamps: Stamps, seconds_per_unit: float) -> Clock | None:
     overall_hz = rate_hz * covered_s / elapsed_s if elapsed_s > 0 else rate_hz
     # Stamps taken on arrival can start with a backlog that a short file never shows the end of.
     backlog_s = _BACKLOG_S if jitter_s > 2 / rate_hz and covered_s < _CATCH_UP_S else 0.0
-    return Clock(rate_hz, overall_hz, (jitter_s + backlog_s) / covered_s, gaps)
+    uneven = bool(np.ptp(np.diff(delay)) > max(0.5 / rate_hz, _ROUNDING_S))
+    return Clock(rate_hz, overall_hz, (jitter_s + backlog_s) / covered_s, gaps, covered_s, uneven)
 
 
 def _typical_rate(samples: NDArray[np.int64], times: NDArray[np.float64]) -> float:

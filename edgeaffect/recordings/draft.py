@@ -16,6 +16,7 @@ from edgeaffect.recording import (
 )
 from edgeaffect.recordings import names
 from edgeaffect.recordings.clock import Stamps
+from edgeaffect.recordings.counter import Skips
 from edgeaffect.recordings.reports import Levels
 from edgeaffect.recordings.request import ReadRequest
 
@@ -61,6 +62,12 @@ class Draft:
     esense: list[ESense] = field(default_factory=list)
     clock: list[ClockMark] = field(default_factory=list)
     device: Amplifier | None = None
+    usual_units: str = ""
+    """What the file's recorder usually writes EEG in. Unlike stated units, --units overrides it."""
+    electrodes: int = 1
+    """How many signals the file seems to have, counting those that --channel left out."""
+    skips: Skips | None = None
+    """What the file's sample counter shows."""
 
 
 def wanted_channels(channels: Sequence[str], request: ReadRequest) -> list[int]:

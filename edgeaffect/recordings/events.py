@@ -51,6 +51,6 @@ def read_events(path: str | os.PathLike[str]) -> tuple[Event, ...]:
 
 def events_file_beside(recording: Path) -> Path | None:
     """walk_events.tsv for walk.csv, and BIDS's sub-01_events.tsv for sub-01_eeg.edf."""
-    stem = recording.stem.removesuffix("_eeg")
+    stem = Path(recording.name.removesuffix(".gz")).stem.removesuffix("_eeg")
     paths = (recording.with_name(f"{stem}_events.{end}") for end in ("tsv", "csv", "xlsx"))
     return next(filter(os.path.isfile, paths), None)  # Unlike Path's, it bears a name too long.

@@ -4,9 +4,12 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from enum import Enum, auto
+from functools import lru_cache
 
 
 class Role(Enum):
+    """What a column is for. `OTHER` is a channel if it holds numbers."""
+
     RAW = auto()
     TIME = auto()
     INDEX = auto()
@@ -19,27 +22,44 @@ class Role(Enum):
     KIND = auto()
     """In long format, the column that says what each row's value is."""
     RATE = auto()
+    SUBJECT = auto()
     HOUSEKEEPING = auto()
     OTHER = auto()
 
 
-RATE_NAME = r"(sampl(e|ing)[ _-]?(rate|freq(uency)?)|sampled ?at|fs|srate|sfreq|sps)"
+COLUMN_USES = {
+    "signal": Role.OTHER,
+    "time": Role.TIME,
+    "counter": Role.INDEX,
+    "label": Role.LABEL,
+    "marker": Role.MARKER,
+    "subject": Role.SUBJECT,
+    "contact": Role.CONTACT,
+    "attention": Role.SUMMARY,
+    "meditation": Role.SUMMARY,
+    "ignore": Role.HOUSEKEEPING,
+}
+"""What `--column` can say that a column is."""
+RATE_NAME = r"(sampl(e|ing)[ _-]?(rate|freq(uency)?)|sampled ?at|fs|srate|sfreq|fsample|sps)"
 """What a column, a key or a remark calls the sampling rate."""
 _BAND = r"(low|mid|high)?(delta|theta|alpha|beta|gamma).*"
 _ROLES = {
     Role.RAW: r"(eeg)?raw(eeg)?(data|values?|wave|signal|samples?|counts|\d*hz)?|electrode",
-    Role.TIME: r"(.*time(stamp)?s?|t|ts|date|elapsed|unix|utc|sec(ond)?s?|ms|millis(econds)?)"
+    Role.TIME: r"(.*time(stamp)?s?|t|ts|date|(time)?elapsed|unix|utc|sec(ond)?s?|ms"
+    r"|millis(econds)?)"
     r"(s|secs?|seconds|ms|millis(econds)?|us|ns|unix|utc|local|\d+hz)?",
     Role.INDEX: r"|unnamed\d+|index|idx|i|n|no|nr|id|row|seq(uence)?|count(er)?"
-    r"|(sample|packet|serial)(index|idx|number|num|no|id|count(er)?)",
+    r"|(sample|packet|package|frame|serial|eeg)(index|idx|number|num|no|id|count(er)?)",
     Role.CONTACT: r"poor(signal|quality).*|sig(nal)?qual(ity)?|signallevel",
     Role.SUMMARY: rf"(esense)?(att|med|attention|meditation)(level|value|esense)?"
     rf"|(eegpower)?{_BAND}|blink(strength)?|mentaleffort|familiarity",
-    Role.MARKER: r"(markers?|events?|triggers?|stim(ulus)?|cue|tag|annotations?)"
+    Role.MARKER: r"(markers?|events?|triggers?|stim(ulus)?|cue|tag|annotations?|elements)"
     r"(\d*|channel|event|name|type|id|code)",
     Role.LABEL: r"labels?|class|emotion|condition|state|trialtype",
     Role.KIND: r"(data|signal|value)?(type|kind)|name|key|channel|variable|metric|measure|sensor",
-    Role.HOUSEKEEPING: r"epoch|subject(id)?|participant(id)?|user(id)?|session(id)?|trial(id)?"
+    Role.SUBJECT: r"(subj(ect)?|participant|person|user|patient|volunteer|wearer)"
+    r"(id|no|nr|num(ber)?|name|code)?|sub|pid",
+    Role.HOUSEKEEPING: r"epoch|session(id)?|trial(id)?"
     r"|battery.*|location|event(date|duration)|(other|notused)\d*|(digital|analog)channel.*",
     Role.RATE: rf"{RATE_NAME}(hz)?",
 }
@@ -60,6 +80,7 @@ _KINDS = {
 _VALUE_NAMES = r"values?|data|val|reading|samples|amplitude|signal|eeg"
 _THINKGEAR_CODES = {128: "raw", 2: "poor_signal", 4: "attention", 5: "meditation", 22: "blink"}
 _FOREHEAD = ("fp1", "fpz", "fp2", "af7", "af8", "af3", "af4", "afz")
+_SCALP_SITE = r"(fp|af|f|fc|ft|c|t|cp|tp|p|po|o)(z|[1-9]|10)"
 _UNITS = {
     "counts": r"counts?",
     "uV": r"uv|μv|microvolts?",
@@ -74,7 +95,9 @@ def plain(name: str) -> str:
     return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", name).casefold()))
 
 
+@lru_cache(maxsize=4096)
 def role_of(name: str) -> Role:
+    """What a column of this name is for, judged by the name alone."""
     bare = plain(_BRACKETS.sub("", split_units(name)[0]))
     matches = (role for role, pattern in _ROLES.items() if re.fullmatch(pattern, bare))
     return next(matches, Role.OTHER)
@@ -92,6 +115,7 @@ def is_rate_key(key: str) -> bool:
 
 
 def is_value_name(name: str) -> bool:
+    """Whether the name is a general one for a measurement, such as "value" or "data"."""
     return re.fullmatch(_VALUE_NAMES, plain(split_units(name)[0])) is not None
 
 
@@ -125,10 +149,12 @@ def kind_of(channel: str) -> str:
 
 
 def may_be_eeg(name: str) -> bool:
+    """False only where the name is plainly another signal's, such as "ECG" or "Accel X"."""
     return re.match(_NOT_EEG, plain(name)) is None
 
 
 def standard_units(word: str) -> str | None:
+    """ "counts", "uV", "mV" or "V" for any spelling of them, and None for other words."""
     bare = plain(word) if "/" not in word else ""
     return next((units for units, pattern in _UNITS.items() if re.fullmatch(pattern, bare)), None)
 
@@ -168,6 +194,11 @@ def _electrode(name: str) -> str:
     return plain(re.sub(r"(?i)^(eeg|raw)[ _.:-]+", "", name.strip()).partition("-")[0])
 
 
+def scalp_site(name: str) -> str:
+    """The 10-20 site in a channel's name, in lower case: "af7" for "RAW_AF7". Otherwise ""."""
+    return _electrode(name) if re.fullmatch(_SCALP_SITE, _electrode(name)) else ""
+
+
 def find_channel(names: Sequence[str], wanted: str) -> int | None:
     """A channel's position, from its name in any spelling or its number counted from 1."""
     for spell in (str.strip, plain, lambda name: plain(split_units(name)[0]), _electrode):
@@ -190,9 +221,11 @@ def forehead_channel(names: Sequence[str]) -> int | None:
 
 
 def no_such_channel(names: Sequence[str], wanted: str) -> str:
+    """The end of a message that says that `wanted` is not among the names."""
     return f"no single channel is named {wanted!r}. Give --channel one of: {listed(names)}."
 
 
 def listed(names: Sequence[str]) -> str:
+    """The first dozen names, for a message."""
     shown = ", ".join(name[:40] for name in names[:12])
     return shown + (f" and {len(names) - 12} more" if len(names) > 12 else "")

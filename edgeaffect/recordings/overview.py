@@ -1,15 +1,17 @@
 """What a recording holds, and what the gate makes of it."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 
 from edgeaffect.errors import RecordingError, SettingsError
-from edgeaffect.features import FeatureTable, compute_features
+from edgeaffect.features import FeatureTable, compute_features, gate_for
 from edgeaffect.recording import Recording
 from edgeaffect.recordings import names
+from edgeaffect.recordings.account import Account
 from edgeaffect.recordings.channels import to_single_channel
 from edgeaffect.recordings.request import notify
 from edgeaffect.settings import Settings
@@ -23,8 +25,8 @@ class Gated:
     table: FeatureTable
 
 
-def gate_eeg(recording: Recording) -> Gated | None:
-    """None if the recording has no channel that is plainly the EEG to judge."""
+def gate_eeg(recording: Recording, gate: Mapping[str, Any] | None = None) -> Gated | None:
+    """Run the gate, changed by `gate`, over the EEG. None if no channel is plainly that."""
     channels = recording.channels
     if (
         not names.may_be_eeg(channels[0])
@@ -34,14 +36,16 @@ def gate_eeg(recording: Recording) -> Gated | None:
         return None
     try:
         single = to_single_channel(recording)
-        settings = Settings(rate_hz=single.rate_hz)
+        settings = Settings(rate_hz=single.rate_hz, gate=gate_for(single))
     except (RecordingError, SettingsError) as error:
         notify(f"Signal quality and blinks are left out. {error}")
         return None
-    return Gated(single, compute_features(single, settings, summaries=False))
+    return Gated(single, compute_features(single, settings, summaries=False, gate=gate))
 
 
-def describe(recording: Recording, gated: Gated | None) -> dict[str, Any]:
+def describe(
+    recording: Recording, gated: Gated | None, account: Account | None = None
+) -> dict[str, Any]:
     """The object that `inspect --json` prints."""
     reports = [report.poor_signal for report in recording.contact]
     return {
@@ -64,6 +68,10 @@ def describe(recording: Recording, gated: Gated | None) -> dict[str, Any]:
         "blinks": gated and [float(time_s) for time_s in gated.table.blinks],
         "mains_hz": gated and gated.table.mains_hz,
         "states": gated and _state_shares(gated.table),
+        "device": recording.device and asdict(recording.device),
+        "start_time": recording.start_time,
+        "esense_reports": len(recording.esense),
+        "understood": account and asdict(account),
     }
 
 

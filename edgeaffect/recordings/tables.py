@@ -15,12 +15,13 @@ from pathlib import Path
 
 from edgeaffect.errors import RecordingError
 from edgeaffect.recordings import limits
+from edgeaffect.recordings.archives import ZIP_MARK
 from edgeaffect.recordings.names import is_unit, plain
 from edgeaffect.recordings.request import ReadRequest, quoted
 from edgeaffect.recordings.text import cells, encoding
 from edgeaffect.recordings.text.cells import trim
 from edgeaffect.recordings.text.lines import is_totals
-from edgeaffect.recordings.text.spreadsheet import ZIP_MARK, sheets_as_csv
+from edgeaffect.recordings.text.spreadsheet import sheets_as_csv
 
 _DELIMITERS = ",;\t|"
 _TITLE_ROWS = 50

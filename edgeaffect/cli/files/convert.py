@@ -8,7 +8,7 @@ import click
 
 from edgeaffect.cli.console import note
 from edgeaffect.cli.destinations import refuse_overwriting
-from edgeaffect.cli.files.reader_options import reader_options
+from edgeaffect.cli.files.reader_options import reader_options, subject_option
 
 
 @click.command("convert")
@@ -33,6 +33,7 @@ from edgeaffect.cli.files.reader_options import reader_options
     help="In EDF+, keep attention and meditation too, as an annotation each second.",
 )
 @reader_options
+@subject_option
 def command(
     file: Path,
     out: Path,

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from datetime import UTC, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +10,8 @@ import click
 
 from edgeaffect.cli.console import note, print_json, say, warn
 from edgeaffect.cli.destinations import refuse_overwriting
-from edgeaffect.cli.files.reader_options import reader_options
+from edgeaffect.cli.files.reader_options import reader_options, subject_option
+from edgeaffect.cli.gate_options import gate_options
 
 if TYPE_CHECKING:
     from edgeaffect.model import ModelInfo
@@ -29,7 +31,11 @@ Lines = Iterator[tuple[str, str]]
     "name with .png, in this folder).",
 )
 @reader_options
-def command(file: Path | None, as_json: bool, plot: str | None, **reading: Any) -> None:
+@subject_option
+@gate_options
+def command(
+    file: Path | None, as_json: bool, plot: str | None, gate: dict[str, Any], **reading: Any
+) -> None:
     """Show what a recording or a model holds."""
     from edgeaffect.model import is_model_file
 
@@ -38,7 +44,7 @@ def command(file: Path | None, as_json: bool, plot: str | None, **reading: Any) 
             raise click.UsageError("Missing argument 'FILE'.")
         file, plot = Path(plot), ""  # In `--plot walk.csv`, click takes the file for the picture.
     if not is_model_file(file):
-        _inspect_recording(file, as_json, plot, reading)
+        _inspect_recording(file, as_json, plot, gate, reading)
     elif plot is not None:
         raise click.UsageError(
             "--plot draws recordings. For a model's figures, use `train --report`."
@@ -48,24 +54,52 @@ def command(file: Path | None, as_json: bool, plot: str | None, **reading: Any) 
 
 
 def _inspect_recording(
-    file: Path, as_json: bool, plot: str | None, reading: dict[str, Any]
+    file: Path, as_json: bool, plot: str | None, gate: dict[str, Any], reading: dict[str, Any]
 ) -> None:
-    from edgeaffect.recordings import read_recording
     from edgeaffect.recordings.overview import describe, gate_eeg
+    from edgeaffect.recordings.read import read_with_account
     from edgeaffect.recordings.writing.plot import write_plot
 
-    recording = read_recording(file, **reading)
-    gated = gate_eeg(recording)
+    recording, account = read_with_account(file, **reading)
+    gated = gate_eeg(recording, gate)
     if plot is not None:
         picture = Path(plot or f"{file.resolve().stem}.png")
         refuse_overwriting(file, picture)
         write_plot(recording, gated, file.resolve().name, picture)
         note(f"Wrote {picture}.")
-    facts = describe(recording, gated)
+    facts = describe(recording, gated, account)
     if as_json:
         print_json(facts)
     else:
         _show(_recording_lines(facts))
+        say("")
+        say("How the file was understood, and the flag that changes each guess:")
+        _show(_account_lines(facts))
+
+
+def _account_lines(facts: dict[str, Any]) -> Lines:
+    from edgeaffect.recordings.names import listed
+
+    account = facts["understood"]
+    yield "Format", account["format"] + f", probably from {account['tool']}" * bool(account["tool"])
+    yield "Device", f"{facts['device']['name'] if facts['device'] else 'unknown'}  [--device]"
+    by_use: dict[str, list[str]] = {}
+    for column in account["columns"]:
+        by_use.setdefault(column["use"], []).append(column["name"])
+    unused = by_use.pop("left out", [])
+    for at, (use, names) in enumerate(by_use.items()):
+        yield (
+            "" if at else "Columns",
+            f"{use}: {listed(names)}" + "  [--column NAME=USE]" * (not at),
+        )
+    left_out = [f"column(s) {listed(unused)}"] * bool(unused) + account["left_out"]
+    for at, part in enumerate(left_out or ["nothing"]):
+        yield "" if at else "Left out", part
+    yield "Rate from", f"{account['rate_from']}  [--rate]"
+    yield (
+        "Units from",
+        f"{account['units_from'] or 'nowhere: they are judged by size when needed'}  [--units]",
+    )
 
 
 def _recording_lines(facts: dict[str, Any]) -> Lines:
@@ -76,6 +110,10 @@ def _recording_lines(facts: dict[str, Any]) -> Lines:
     yield "Length", "{duration_s:,.1f} s: {samples:,} samples at {rate_hz:g} Hz".format(**facts)
     yield "Channels", listed(facts["channels"])
     yield "Units", ", ".join(dict.fromkeys(units or "not given" for units in facts["units"]))
+    if facts["start_time"] is not None and 0 < facts["start_time"] < 1e10:
+        yield "Started", f"{datetime.fromtimestamp(facts['start_time'], UTC):%Y-%m-%d %H:%M:%S} UTC"
+    if facts["esense_reports"]:
+        yield "Headset", f"{facts['esense_reports']:,} reports of attention and meditation"
     if facts["contact_reports"]:
         yield (
             "Contact",

@@ -1,17 +1,22 @@
 """Text with a row for each sample, or in long format for each value."""
 
+import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, TextIO
 
 import numpy as np
 from numpy.typing import NDArray
 
+from edgeaffect.errors import RecordingError
 from edgeaffect.recording import Event, Gap
 from edgeaffect.recordings import names
-from edgeaffect.recordings.columns import roles
+from edgeaffect.recordings.account import Account
+from edgeaffect.recordings.columns import checks, people, roles
 from edgeaffect.recordings.columns.roles import Column
 from edgeaffect.recordings.columns.stamps import parse_stamps
+from edgeaffect.recordings.counter import Skips, find_skips, keeps_step
 from edgeaffect.recordings.draft import Channel, Draft, Mark, wanted_channels
 from edgeaffect.recordings.names import Role
 from edgeaffect.recordings.reports import contact_reports, samples_per_summary
@@ -28,17 +33,27 @@ _MOST_MARKS = 100_000
 def read_by_sample(
     stream: TextIO, dialect: Dialect, columns: list[Column], request: ReadRequest
 ) -> Draft:
-    from_mindwave = any(names.is_thinkgear_word(column.name) for column in columns)
+    """Read the signal columns, and the times, counter, events and reports beside them."""
+    from_mindwave = roles.names_a_mindwave(columns, dialect)
     kind = roles.kind_column(columns, dialect)
     signals = [each for each in columns if each.is_signal]
     if not kind:
         signals = _choose_signals(columns, from_mindwave, request)
+    others = [each for each in columns if each not in signals and each is not kind]
     time = roles.time_column(columns, dialect)
-    index = None if time else next((each for each in columns if each.role is Role.INDEX), None)
+    index = None if kind else roles.counter_column(others, dialect)
+    subject = people.subject_column(others)
     notes = [each for each in columns if each.role in (Role.MARKER, Role.LABEL, Role.CONTACT)]
     notes += [each for each in columns if names.plain(each.name) in ("eventdate", "eventduration")]
     summaries = [each for each in columns if roles.is_periodic(each)][:3] if from_mindwave else []
-    levels = [each for each in columns if names.esense_level(each.name)]
+    levels = [
+        each
+        for each in others
+        if from_mindwave and roles.use_of(each) in ("attention", "meditation")
+    ]
+    words = [each for each in others if each.role is Role.OTHER and not each.numeric]
+    first_names = dialect.column(subject.at) if subject else []
+    stream, dialect = people.rows_of_one(stream, dialect, subject, first_names, request)
     row_characters = sum(len(cell) + 1 for row in dialect.rows for cell in row) / len(dialect.rows)
     grid = load_grid(
         stream,
@@ -46,31 +61,46 @@ def read_by_sample(
         request,
         numbers=[each.at for each in signals],
         changes=[each.at for each in (*notes, *summaries, *levels, kind) if each],
-        sampled=[each.at for each in (time, index) if each],
-        stride=1 + int(request.path.stat().st_size / row_characters / _MOST_STAMPS),
+        sampled=[each.at for each in (time, index, subject, *words) if each],
+        # Odd, so that it meets every number of a counter that wraps at a power of two.
+        stride=int(request.path.stat().st_size / row_characters / _MOST_STAMPS) + 1 | bool(index),
     )
+    if subject and request.subject is None:
+        people.rows_of_one(stream, dialect, subject, grid.sampled[subject.at].texts, request)
     draft = Draft([], roles.stated_rate(columns, dialect), from_mindwave=from_mindwave)
     kept: NDArray[np.intp] | None
     if kind:
         kept = _unstack(draft, grid, kind, signals[0], request)
     else:
-        draft.channels = _channels(grid, signals, request)
-        kept = _rows_with_samples(draft, grid, summaries)
+        signals = _lively(grid, signals, request)
+        draft.channels = [
+            Channel(name, grid.numbers[each.at], units)
+            for each in signals
+            for name, units in [names.split_units(each.name)]
+        ]
+        draft.electrodes = roles.count_electrodes(columns, dialect)
+        kept = _rows_with_samples(draft, grid, summaries, notes)
+        checks.compare_with_neighbours(draft, signals, columns, dialect, request)
     positions = _Positions(kept, draft.channels[0].signal.size)
     if time:
-        cells = grid.sampled[time.at]
-        samples, texts = positions.of_samples(cells)
-        draft.stamps = parse_stamps(samples, texts, time.name)
-    elif index and kept is None:
-        draft.gaps = _index_gaps(grid.sampled[index.at], request)
+        draft.stamps = parse_stamps(*positions.of_samples(grid.sampled[time.at]), time.name)
+    if index:
+        draft.skips = _skips(stream, dialect, index, grid, positions, request)
     if summaries:
         rows = [row for each in summaries for row, _ in _filled(grid.changes[each.at])]
         draft.samples_per_summary = samples_per_summary(positions.of(sorted(set(rows) - {0})))
     for column in levels:
         logged = dict(_filled(grid.changes[column.at]))
         values = zip(positions.of(list(logged)), map(to_number, logged.values()), strict=True)
-        draft.levels[names.esense_level(column.name)] = list(values)
+        draft.levels[roles.use_of(column)] = list(values)
     _add_notes(draft, grid, notes, positions, request)
+    places, remarks = positions.of(grid.remarks.rows).tolist(), repair(grid.remarks.texts, request)
+    draft.marks += roles.remark_marks(dialect, places, remarks, positions.length)
+    for column in words:
+        checks.mention_unread_labels(column, grid.sampled[column.at].texts, request)
+    uses = {each.at: roles.use_of(each) for each in (time, index, subject, *notes, *levels) if each}
+    uses |= {each.at: "signal" for each in signals} | ({kind.at: "channel names"} if kind else {})
+    roles.enter_uses(columns, uses, dialect.width, request)
     return draft
 
 
@@ -80,7 +110,7 @@ class _Positions:
     def __init__(self, kept: NDArray[np.intp] | None, length: int):
         self._kept, self.length = kept, length
 
-    def of(self, rows: list[int]) -> NDArray[Any]:
+    def of(self, rows: list[int] | NDArray[Any]) -> NDArray[Any]:
         if self._kept is None:
             return np.minimum(np.array(rows, np.int64), self.length)
         return np.searchsorted(self._kept, rows)
@@ -114,7 +144,7 @@ def _choose_signals(
                 f"several columns are named as the raw signal; taking column {chosen.at + 1}, "
                 f"{chosen.name}. --channel picks another."
             )
-        return [chosen]
+        return [each for each in signals if each is chosen or each.given]
     if signals:
         return signals
     found = names.listed([column.name for column in columns])
@@ -123,7 +153,8 @@ def _choose_signals(
     raise request.error(f"none of its columns ({found}) is a signal. Name one with --channel.")
 
 
-def _channels(grid: Grid, signals: list[Column], request: ReadRequest) -> list[Channel]:
+def _lively(grid: Grid, signals: list[Column], request: ReadRequest) -> list[Column]:
+    """Without a header, a column that only counts or seldom changes is no signal."""
     lively = [
         each
         for each in signals
@@ -135,26 +166,34 @@ def _channels(grid: Grid, signals: list[Column], request: ReadRequest) -> list[C
             f"it has no header; taking {names.listed([each.name for each in lively])} as the "
             "signal, since the others only count or seldom change. --channel picks another."
         )
-    return [
-        Channel(name, grid.numbers[each.at], units)
-        for each in lively or signals
-        for name, units in [names.split_units(each.name)]
-    ]
+    return lively or signals
 
 
 def _rows_with_samples(
-    draft: Draft, grid: Grid, summaries: list[Column]
+    draft: Draft, grid: Grid, summaries: list[Column], notes: list[Column]
 ) -> NDArray[np.intp] | None:
-    """Leave out the rows that hold a summary in place of a sample, if there are any."""
-    sparse = [grid.changes[each.at] for each in summaries]
-    sparse = [cells for cells in sparse if any(map(is_missing, cells.texts[1:]))]
-    if not sparse or len(draft.channels) > 1:
+    """Leave out the rows that hold a summary or an event in place of a sample, if there are any."""
+    is_other = np.zeros(grid.length, bool)
+    for cells in (grid.changes[each.at] for each in summaries if len(draft.channels) == 1):
+        if any(map(is_missing, cells.texts[1:])):
+            is_other[[row for row, _ in _filled(cells) if row < grid.length]] = True
+    for column in notes:
+        cells = grid.changes[column.at]
+        if column.role is Role.MARKER or (
+            column.role is Role.LABEL and any(map(is_missing, cells.texts))
+        ):
+            for (start, stop), text in zip(
+                pairwise([*cells.rows, grid.length]), cells.texts, strict=True
+            ):
+                # A label that holds over real samples marks missing ones as any others.
+                if not is_missing(text) and to_number(text) is None and start not in grid.damaged:
+                    is_other[start:stop] |= np.isnan(draft.channels[0].signal[start:stop]).all()
+    if not is_other.any():
         return None
-    channel = draft.channels[0]
-    is_summary = np.zeros(grid.length, bool)
-    is_summary[[row for cells in sparse for row, _ in _filled(cells) if row < grid.length]] = True
-    kept = np.flatnonzero(~(is_summary & np.isnan(channel.signal)))
-    draft.channels = [Channel(channel.name, channel.signal[kept], channel.units)]
+    for channel in draft.channels:
+        is_other &= np.isnan(channel.signal)
+    kept = np.flatnonzero(~is_other)
+    draft.channels = [replace(each, signal=each.signal[kept]) for each in draft.channels]
     return kept
 
 
@@ -198,13 +237,14 @@ def _unstack(
             f"its channels ({names.listed(chosen)}) differ in length. Pick one with --channel."
         )
     units = names.split_units(value.name)[1]
+    draft.electrodes = sum(bool(names.scalp_site(name)) for name in kinds)
     draft.channels = [Channel(name, values[rows[name][: min(sizes)]], units) for name in chosen]
     kept = rows[chosen[0]][: min(sizes)]
     unknown = [
         name or "(none)" for name in kinds if role_of[name] is Role.OTHER and name not in chosen
     ]
     if unknown and request.channel is None:
-        request.notify(f"left out the rows whose {kind.name} is {names.listed(unknown)}.")
+        request.leave_out(f"the rows whose {kind.name} is {names.listed(unknown)}")
     for name in kinds:
         samples = np.searchsorted(kept, rows[name])
         if level := names.esense_level(name):
@@ -216,19 +256,45 @@ def _unstack(
     return kept
 
 
-def _index_gaps(cells: Cells, request: ReadRequest) -> list[Gap]:
-    """Where a running sample number skips. One that wraps around may count other packets too."""
-    numbers = np.array([to_number(text) for text in cells.texts], float).clip(-1e15, 1e15)
-    skipped = np.diff(numbers) - np.diff(cells.rows)
-    if not skipped.size or not (skipped >= 0).all() or np.mean(skipped > 0) > 0.1:
-        return []
-    gaps = [
-        Gap(cells.rows[at] + 1, cells.rows[at + 1], int(skipped[at]))
-        for at in np.flatnonzero(skipped)
-    ]
-    if gaps:
-        request.notify(f"its sample numbers skip in {len(gaps):,} place(s). No window spans them.")
-    return gaps
+def _skips(
+    stream: TextIO,
+    dialect: Dialect,
+    index: Column,
+    grid: Grid,
+    positions: _Positions,
+    request: ReadRequest,
+) -> Skips | None:
+    """What the counter shows. In a long file it is read whole only if some of its cells are off."""
+    cells = grid.sampled[index.at]
+    try:
+        numbers = np.array(cells.texts, float)
+    except ValueError:
+        numbers = np.array([to_number(text) for text in cells.texts], float)
+    if len(cells.rows) < grid.length:
+        if keeps_step(np.array(cells.rows), numbers):
+            return None
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # The first pass has reported on every line.
+            again = replace(request, account=Account())
+            try:
+                numbers = load_grid(
+                    stream, dialect, again, numbers=[index.at], changes=[], sampled=[], stride=1
+                ).numbers[index.at]
+            except RecordingError:
+                return None
+    numbers = numbers[: grid.length]
+    # Rows without a sample may be numbered or not.
+    unnumbered = np.flatnonzero(np.isnan(numbers))
+    rows = np.delete(
+        np.arange(numbers.size),
+        unnumbered[positions.of(unnumbered) == positions.of(unnumbered + 1)],
+    )
+    skips = find_skips(numbers[rows])
+    places = positions.of(rows[[gap.start for gap in skips.gaps]]).tolist()
+    return replace(
+        skips,
+        gaps=tuple(Gap(at, at, gap.missing) for at, gap in zip(places, skips.gaps, strict=True)),
+    )
 
 
 def _add_notes(
@@ -252,20 +318,14 @@ def _add_notes(
                 )
                 continue
             draft.marks += [
-                Mark(start, stop - start if stop - start > 1 else 0, _label(text))
+                Mark(start, stop - start if stop - start > 1 else 0, roles.spell_label(text))
                 for (start, stop), row, text in zip(
                     pairwise(starts), cells.rows, repair(cells.texts, request), strict=True
                 )
                 if not roles.is_idle_marker(text, column.role)
-                and start < positions.length
+                and start < positions.length + (stop == start and row < grid.length)
                 and not (row in grid.damaged and stop - start <= 1)
             ]
-
-
-def _label(cell: str) -> str:
-    """A marker column of floats spells the code 2 as 2.000."""
-    number = to_number(cell)
-    return str(int(number)) if number is not None and number.is_integer() else trim(cell)
 
 
 def _openvibe_events(

@@ -6,31 +6,42 @@ from typing import TextIO
 
 from edgeaffect.recording import Gap
 from edgeaffect.recordings import names
-from edgeaffect.recordings.columns import by_second
+from edgeaffect.recordings.columns import lists, roles
 from edgeaffect.recordings.columns.by_sample import read_by_sample
-from edgeaffect.recordings.columns.roles import Column, describe_column
+from edgeaffect.recordings.columns.recorders import Recorder, recognise
+from edgeaffect.recordings.columns.roles import Column
+from edgeaffect.recordings.columns.wide import read_wide
+from edgeaffect.recordings.devices import UNKNOWN_DEVICE
 from edgeaffect.recordings.draft import Draft
 from edgeaffect.recordings.names import Role
 from edgeaffect.recordings.request import ReadRequest
 from edgeaffect.recordings.tables import undo_safe_cell
 from edgeaffect.recordings.text.dialect import Dialect, sniff
 from edgeaffect.recordings.text.encoding import open_text, repair
-from edgeaffect.recordings.text.preamble import Preamble, parse_preamble
+from edgeaffect.recordings.text.margins import without_margins
+from edgeaffect.recordings.text.preamble import Preamble, parse_preamble, rate_named_in
 from edgeaffect.recordings.text.spreadsheet import sheets_as_csv
 
 _MOST_COLUMNS = 4096
 
 
 def read_delimited(request: ReadRequest) -> Draft:
+    """Read a table of text, whatever its encoding, delimiter and layout."""
     with open_text(request.path) as stream:
-        return _read_stream(stream, request)
+        table, margins = without_margins(stream, request)
+        draft = _read_stream(table, request)
+    if draft.rate_hz is None and draft.stamps is None and request.rate_hz is None:
+        draft.rate_hz = rate_named_in(margins)
+    return draft
 
 
 def read_workbook(request: ReadRequest) -> Draft:
+    """Read the largest sheet of an .xlsx workbook, as text."""
     sheets = sheets_as_csv(request)
     largest = max(sheets, key=lambda name: len(sheets[name]))
     if len(sheets) > 1:
         request.notify(f"reading sheet {largest!r}, the largest of {len(sheets)}.")
+        request.account.left_out += [f"the sheet {name}" for name in sheets if name != largest]
     return _read_stream(io.StringIO(sheets[largest], newline=None), request)
 
 
@@ -41,21 +52,41 @@ def _read_stream(stream: TextIO, request: ReadRequest) -> Draft:
     header = [undo_safe_cell(name) for name in above[len(dialect.preamble) :]]
     if not header and len(preamble.labels) == dialect.width:
         header = preamble.labels
-    draft = None
-    if dialect.width >= by_second.WIDE and not preamble.all_signals:
-        draft = by_second.read_wide(stream, dialect, header, request)
-    if draft is None:
-        width = max(dialect.width, len(header))
-        if width > _MOST_COLUMNS:
-            raise request.error(f"it has over {_MOST_COLUMNS:,} columns. Remove those not needed.")
-        columns = [describe_column(dialect, header, at) for at in range(width)]
-        if preamble.all_signals and header[:1] == ["time_s"]:
-            columns[1:] = [_as_signal(column, dialect) for column in columns[1:]]
-        if lists := by_second.list_columns(dialect, columns):
-            draft = by_second.read_lists(stream, dialect, columns, lists, request)
-        else:
-            draft = read_by_sample(stream, dialect, columns, request)
+    # How long a row is means something only beside the rate.
+    with_rate = replace(
+        request,
+        rate_hz=request.rate_hz
+        or (preamble.rate_hz if 0 < (preamble.rate_hz or 0) < 1e9 else None),
+    )
+    draft = None if preamble.all_signals else read_wide(stream, dialect, header, with_rate)
+    draft = draft or _read_columns(stream, dialect, header, preamble, request)
     _add_preamble(draft, preamble, header)
+    return draft
+
+
+def _read_columns(
+    stream: TextIO, dialect: Dialect, header: list[str], preamble: Preamble, request: ReadRequest
+) -> Draft:
+    width = max(dialect.width, len(header))
+    if width > _MOST_COLUMNS:
+        raise request.error(f"it has over {_MOST_COLUMNS:,} columns. Remove those not needed.")
+    columns = [roles.describe_column(dialect, header, at) for at in range(width)]
+    if preamble.all_signals and header[:1] == ["time_s"]:
+        recorder = Recorder(
+            "edgeaffect", [columns[0], *(_as_signal(each, dialect) for each in columns[1:])]
+        )
+    elif request.device == UNKNOWN_DEVICE:
+        recorder = Recorder(None, columns)
+    else:
+        recorder = recognise(dialect, columns)
+    uses = roles.given_uses([each.name for each in columns], request)
+    columns = [roles.with_use(each, uses.get(each.at)) for each in recorder.columns]
+    if listed := lists.list_columns(dialect, columns):
+        draft = lists.read_lists(stream, dialect, columns, listed, request)
+    else:
+        draft = read_by_sample(stream, dialect, columns, request)
+    request.account.tool = recorder.tool
+    draft.device, draft.usual_units = recorder.device, recorder.units
     return draft
 
 
@@ -67,13 +98,11 @@ def _as_signal(column: Column, dialect: Dialect) -> Column:
 
 def _add_preamble(draft: Draft, preamble: Preamble, header: list[str]) -> None:
     draft.rate_hz = preamble.rate_hz if draft.rate_hz is None else draft.rate_hz
-    draft.simulated, draft.device = preamble.notes.simulated, preamble.notes.device
+    draft.simulated, draft.device = preamble.notes.simulated, preamble.notes.device or draft.device
     _add_notes(draft, preamble)
     shared = preamble.units[0] if len(preamble.units) == 1 else ""
     named = [names.split_units(name)[0] for name in header]
     own = dict(zip(named[::-1], preamble.units[::-1], strict=False)) if not shared else {}
-    if {"tp9", "af7", "af8", "tp10"} <= set(map(names.plain, header)):
-        shared = shared or "uV"  # What muse-lsl writes.
     draft.channels = [
         replace(
             channel,

@@ -48,11 +48,13 @@ def _annotations(edf: Any) -> list[Event]:
 
 
 def read_edf_annotations(request: ReadRequest) -> list[Event]:
+    """Read only a file's annotations."""
     with request.reporting_damage("EDF"):
         return _annotations(_open(request))
 
 
 def read_edf(request: ReadRequest) -> Draft:
+    """Read the signals at the fastest one's rate, with annotations and triggers as events."""
     with request.reporting_damage("EDF"):
         edf = _open(request)
         annotations = _annotations(edf)
@@ -65,7 +67,8 @@ def read_edf(request: ReadRequest) -> Draft:
         triggers = [at for at, label in enumerate(labels) if label.lower() == "status"]
         wanted = wanted_channels(labels, request)
         rates = {edf.signals[at].sampling_frequency for at in wanted}
-        rate_hz = float(max(rates, default=1))
+        # 175 samples in 0.7 s would give 250.00000000000003.
+        rate_hz = float(f"{max(rates, default=1):.13g}")
         length = max(0, round(edf.duration * rate_hz))  # edfio counts -1 records in a cut header.
         request.check_samples(len(wanted) * length)
         channels = [
@@ -84,6 +87,7 @@ def read_edf(request: ReadRequest) -> Draft:
             channels, rate_hz, simulated=SIMULATED_MARK in edf.local_recording_identification
         )
         if EQUIPMENT in edf.local_recording_identification:
+            request.account.tool = EQUIPMENT
             _add_our_fields(draft, edf)
         if edf.reserved.endswith("+D") and not edf.is_continuous:
             annotations = _close_pauses(draft, annotations, edf, request)

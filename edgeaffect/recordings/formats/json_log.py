@@ -35,7 +35,7 @@ _REMARKS = re.compile(r"\s*((//|#|```).*\s*)*")
 
 
 def is_json(head: str) -> bool:
-    """Connector may send binary frames before it switches to JSON."""
+    """Whether a text starts as JSON. Connector may send binary frames before it switches to it."""
     head = _REMARKS.sub("", head, count=1)
     starts = re.match(r'\s*(\{\s*["}]|\[\s*([\[{]|-?\d[\d.eE+-]*\s*,))', head)
     return starts is not None or _CONNECTOR_KEY.search(head) is not None
@@ -145,6 +145,7 @@ class _Collector:
 
 
 def read_json(request: ReadRequest) -> Draft:
+    """Read one signal from a JSON document, or from a stream of them."""
     request.check_bytes(request.size(), limits.JSON_BYTES)
     with open_text(request.path) as stream:
         text = stream.read()
@@ -224,6 +225,8 @@ def _draft(found: _Collector, breaks: list[int], request: ReadRequest) -> Draft:
     if draft.samples_per_summary is None:
         arrivals = [at for at, _ in draft.levels.get("attention", [])[1:]]
         draft.samples_per_summary = samples_per_summary(arrivals)
+    if "rawEeg" in found.keys:
+        request.account.tool = "ThinkGear Connector"
     if found.stamps:
         samples, texts = zip(*found.stamps, strict=True)
         draft.stamps = parse_stamps(samples, texts, found.time_key)

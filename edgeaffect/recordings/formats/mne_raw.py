@@ -12,11 +12,12 @@ _FIFF_UNIT_VOLTS = 107
 
 
 def is_mne_raw(candidate: object) -> bool:
-    """By shape, so that MNE need not be imported to find out."""
+    """Whether it is an MNE Raw, judged by its attributes so that MNE need not be imported."""
     return all(hasattr(candidate, name) for name in ("get_data", "info", "first_time", "n_times"))
 
 
 def read_mne_raw(raw: Any, request: ReadRequest) -> Draft:
+    """Read a Raw's channels in volts, with its annotations and stimulus channels as events."""
     rate_hz = float(raw.info["sfreq"])
     kinds = raw.get_channel_types()
     triggers = [at for at, kind in enumerate(kinds) if kind == "stim"]

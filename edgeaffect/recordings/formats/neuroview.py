@@ -21,22 +21,29 @@ _SUMMARY_FILES = (*_LEVEL_FILES.values(), "combined.csv", "powerspec.csv", _CONT
 
 
 def find_in(folder: Path, name: str) -> Path | None:
-    """Windows made these files, so their letter case is not to be relied on."""
+    """The folder's file of this lower-case name, in any letter case: Windows made these files."""
     if (folder / name).is_file():
         return folder / name
     return next((path for path in folder.iterdir() if path.name.lower() == name), None)
 
 
+def is_side_name(name: str) -> bool:
+    """Whether NeuroView gives this name to a file beside the signal."""
+    return name.lower() in (*_SUMMARY_FILES, _FILTERED_FILE)
+
+
 def is_side_file(path: Path) -> bool:
-    is_known = path.name.lower() in (*_SUMMARY_FILES, _FILTERED_FILE)
-    return is_known and find_in(path.parent, SIGNAL_FILE) is not None
+    """Whether it is one of the files that NeuroView writes beside the signal."""
+    return is_side_name(path.name) and find_in(path.parent, SIGNAL_FILE) is not None
 
 
 def is_neuroview(path: Path) -> bool:
+    """Whether NeuroView wrote the file, judging by its name and its neighbours."""
     return path.name.lower() == SIGNAL_FILE or is_side_file(path)
 
 
 def read_neuroview(request: ReadRequest) -> Draft:
+    """Read the signal, with contact, attention and meditation from the files beside it."""
     name = request.path.name.lower()
     if name in _SUMMARY_FILES:
         raise request.error(
@@ -46,7 +53,7 @@ def read_neuroview(request: ReadRequest) -> Draft:
     if name == _FILTERED_FILE:
         request.notify(f"this is NeuroView's filtered signal; the raw one is in {SIGNAL_FILE}.")
     draft = read_delimited(request)
-    draft.from_mindwave = True
+    draft.from_mindwave, request.account.tool = True, "NeuroView"
     if draft.stamps is None or not draft.stamps.times.size:
         return draft
     if path := find_in(request.path.parent, _CONTACT_FILE):

@@ -9,16 +9,19 @@ from numpy.typing import NDArray
 from edgeaffect.recordings import names
 from edgeaffect.recordings.draft import Draft
 from edgeaffect.recordings.request import MINDWAVE_RATE_HZ, ReadRequest, notify
-from edgeaffect.recordings.settling.values import counts_in, known_values
+from edgeaffect.recordings.settling.values import known_values
 from edgeaffect.units import MICROVOLTS_PER_COUNT
 
 # From one sample to the next, EEG moves by between about 0.5 and 100 microvolts.
 _LARGEST_STEP_V = 2e-4
 
 
-def settle_units(draft: Draft, rate_hz: float, request: ReadRequest) -> tuple[str, ...]:
+def settle_units(
+    draft: Draft, rate_hz: float, in_counts: bool, request: ReadRequest
+) -> tuple[str, ...]:
     """Each channel's units: the file's, else the flag's, else what the values show, else "".
 
+    `in_counts` says that the values could be a MindWave's.
     Raises `RecordingError` if the flag contradicts the file.
     """
     channels = draft.channels
@@ -31,12 +34,27 @@ def settle_units(draft: Draft, rate_hz: float, request: ReadRequest) -> tuple[st
     is_eeg = [len(channels) == 1 or names.kind_of(each.name) == "eeg" for each in channels]
     signals = [each.signal for at, each in enumerate(channels) if is_eeg[at] and not units[at]]
     if not signals:
+        stated = any(each.units for each in channels)
+        request.account.units_from = "the file" if stated else "--units" if request.units else ""
         return tuple(units)
     # A MindWave has one electrode.
-    is_mindwave = draft.from_mindwave or (rate_hz == MINDWAVE_RATE_HZ and len(signals) == 1)
-    shared = "counts" if is_mindwave and counts_in(channels, request) is not None else ""
-    shared = shared or _converted_counts_units(signals[0])
-    shared = shared or ("V" if len(channels) > 1 and are_volts(signals) else "")
+    if in_counts and (draft.from_mindwave or (rate_hz == MINDWAVE_RATE_HZ and len(signals) == 1)):
+        shared, origin = "counts", "its values: whole numbers in a MindWave's range"
+    elif shared := _converted_counts_units(signals[0]):
+        origin = "its values: multiples of a MindWave's gain"
+    elif (
+        (len(channels) > 1 or draft.usual_units == "uV")
+        and draft.usual_units != "V"
+        and are_volts(signals)
+    ):
+        shared, origin = "V", "a guess, from the signal's size"
+    else:
+        shared, origin = draft.usual_units, "its recorder's custom" if draft.usual_units else ""
+    request.account.units_from = origin
+    if draft.usual_units:  # An auxiliary input goes through the same amplifier.
+        is_eeg = [
+            eeg or "aux" in each.name.lower() for eeg, each in zip(is_eeg, channels, strict=True)
+        ]
     return tuple(own or shared * eeg for own, eeg in zip(units, is_eeg, strict=True))
 
 

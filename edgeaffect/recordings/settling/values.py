@@ -1,13 +1,14 @@
 """What a signal's own values show about where it came from."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from edgeaffect.recordings import names
-from edgeaffect.recordings.draft import Channel
-from edgeaffect.recordings.request import ReadRequest
+from edgeaffect.recordings.draft import Channel, Draft
+from edgeaffect.recordings.request import MINDWAVE_RATE_HZ, ReadRequest
 
 _ENOUGH_TO_JUDGE = 500_000
 _ENOUGH_RUNS = 10
@@ -50,5 +51,78 @@ def refuse_repeats(counts: NDArray[np.float64], rate_hz: float, request: ReadReq
         raise request.error(
             f"its values repeat, with only about {rate_hz / runs.mean():.3g} new ones a second: "
             "most samples are missing, as when a program polls the headset. Record with "
-            f"`edgeaffect record`, or pass --rate {rate_hz:g} to read it as it is."
+            "`edgeaffect record`. If it is another sensor, pass --device unknown."
         )
+
+
+def is_sampled(signal: NDArray[Any]) -> bool:
+    """Whether each value is related to those just before it. Hum can make the relation negative."""
+    values = known_values(signal[:8192]).clip(-1e30, 1e30)
+    if values.size < 32:
+        return False
+    centred = values - values.mean()
+    return any(abs(centred[lag:] @ centred[:-lag]) > 0.3 * (centred @ centred) for lag in (1, 2))
+
+
+def restore_sign(channel: Channel, request: ReadRequest) -> Channel:
+    """Undo the saving of signed numbers as unsigned ones, in which -5 became 65531."""
+    if (channel.units or request.units) not in (None, "counts") or not np.fmax.reduce(
+        channel.signal[:_ENOUGH_TO_JUDGE]
+    ) >= 2**15:
+        return channel
+    values = known_values(channel.signal)
+    bits = next((bits for bits in (16, 24, 32) if values.size and values.max() < 2**bits), 0)
+    if not bits or values.min() < 0 or not np.array_equal(values, values.round()):
+        return channel
+    high = values >= 2 ** (bits - 1)
+    signed = values - high * 2.0**bits
+    # An unsigned converter that swings between its rails has only one value at each.
+    varied = min(np.unique(values[side][:4096]).size for side in (high, ~high)) >= 8
+    if not varied or np.abs(np.diff(signed)).sum() > 0.5 * np.abs(np.diff(values)).sum():
+        return channel
+    request.notify(
+        f"{channel.name} holds signed {bits}-bit numbers that were saved as unsigned, so that "
+        f"{2**bits - 5} means -5. Reading them as signed."
+    )
+    signal = np.asarray(channel.signal, np.float64)
+    return replace(channel, signal=signal - (signal >= 2 ** (bits - 1)) * 2.0**bits)
+
+
+def check_is_one_signal(draft: Draft, rate_hz: float, request: ReadRequest) -> None:
+    """Refuse a lone channel with summaries among its samples; warn of signals mixed in turn."""
+    if len(draft.channels) > 1:
+        return
+    values = known_values(draft.channels[0].signal[:16384]).clip(-1e30, 1e30)
+    # Band powers run to millions, where a sample has 16 bits.
+    large = np.flatnonzero(values > 2**15)
+    bursts = large[np.diff(large, prepend=-100) > 32]
+    spacings = np.diff(bursts) / MINDWAVE_RATE_HZ
+    each_second = (
+        spacings.size >= 2 and np.mean(np.abs(spacings - spacings.round().clip(1)) < 0.05) > 0.8
+    )
+    if each_second and np.mean(np.abs(values) <= _RAIL_COUNTS) > 0.95:
+        raise request.error(
+            f"about once a second it holds values such as {values[bursts[0]]:.0f} among its "
+            "samples, which look like the headset's band powers. Save the raw signal alone."
+        )
+    if count := _interleaved(values, rate_hz):
+        request.notify(
+            f"its values follow on from the one {count} rows above, not from the last: it may "
+            f"hold {count} signals in turn. If so, add a column named channel or subject."
+        )
+
+
+def _interleaved(values: NDArray[np.float64], rate_hz: float) -> int | None:
+    """The number of signals whose samples take turns, if there seem to be several."""
+    if values.size < 256:
+        return None
+    steps = [np.abs(values[lag:4096] - values[:4096][:-lag]).mean() for lag in range(1, 18)]
+    for lag in range(2, 17):
+        # Mains hum repeats too, and a tone comes back gradually.
+        is_hum = any(
+            abs((cycles := lag * hz / rate_hz) - round(cycles)) < 0.1 < cycles for hz in (50, 60)
+        )
+        if steps[lag - 1] < 0.4 * min(steps[: lag - 1]):
+            is_tone = min(steps) < 0.02 * max(steps)
+            return None if is_hum or is_tone else lag
+    return None

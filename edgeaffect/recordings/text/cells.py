@@ -30,6 +30,7 @@ def trim(cell: str) -> str:
 
 
 def is_missing(cell: str) -> bool:
+    """Whether the cell is empty, or says "NaN", "n/a" or the like."""
     return trim(cell).lower() in _MISSING
 
 

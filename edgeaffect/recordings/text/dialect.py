@@ -4,16 +4,17 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain
+from itertools import chain, pairwise
 from typing import TextIO
 
 from edgeaffect.recordings import names
 from edgeaffect.recordings.request import ReadRequest
 from edgeaffect.recordings.text.cells import is_missing, is_value, to_list, to_number, trim
-from edgeaffect.recordings.text.lines import SPACES, is_comment, numbered_lines, split
+from edgeaffect.recordings.text.lines import SPACES, comment_text, is_comment, numbered_lines, split
 from edgeaffect.recordings.text.preamble import rate_named_in
 
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
+_WORDY = (names.Role.LABEL, names.Role.MARKER)
 _HEAD_LINES = 200
 _HEAD_CHARACTERS = 2**18
 _MOST_COMMENTS = 500_000
@@ -21,6 +22,8 @@ _MOST_COMMENTS = 500_000
 
 @dataclass(frozen=True)
 class Dialect:
+    """Where a text's table is, and how its lines split into cells."""
+
     delimiter: str
     header: tuple[str, ...] | None
     width: int
@@ -30,6 +33,10 @@ class Dialect:
     """The number of the first line of data, counted from 1."""
     rows: tuple[list[str], ...]
     """The first rows of data."""
+    opening_remarks: tuple[str, ...] = ()
+    """The comments between the header and the first row, which `preamble` holds too."""
+    words_at: int | None = None
+    """Where spaces separate cells, the column whose labels may hold spaces as well."""
     _columns: dict[int, list[str]] = field(default_factory=dict)
 
     @property
@@ -37,15 +44,20 @@ class Dialect:
         """eegID ends each row in a location, whose own comma it does not quote."""
         return self.header is not None and names.plain(self.header[-1]) == "location"
 
+    def split(self, line: str) -> list[str]:
+        """The cells of a row of data."""
+        return _join_words(split(line, self.delimiter), self.words_at, self.width)
+
     def column(self, at: int) -> list[str]:
         """The first rows' cells that hold something."""
         if at not in self._columns:
-            cells = (row[at] for row in self.rows if at < len(row))
+            cells = (row[at] for row in self.rows if -len(row) <= at < len(row))
             self._columns[at] = [cell for cell in cells if not is_missing(cell)]
         return self._columns[at]
 
 
 def sniff(stream: TextIO, request: ReadRequest) -> Dialect:
+    """Find the table from the text's first lines. Raises `RecordingError` if there is none."""
     comments: list[tuple[int, str]] = []
     lines: list[tuple[int, str]] = []
     delimiters: Sequence[str] = _DELIMITERS
@@ -54,7 +66,7 @@ def sniff(stream: TextIO, request: ReadRequest) -> Dialect:
         if not lines and (declared := re.fullmatch(r'(?i)"?sep=(.)"?[,;]*', line)):
             delimiters = [declared[1]] if declared[1] in _DELIMITERS else delimiters
         elif is_comment(line):
-            comments.append((number, line.lstrip('\ufeff "#%/`')))
+            comments.append((number, comment_text(line)))
         else:
             lines.append((number, line))
             size += len(line)
@@ -71,13 +83,15 @@ def sniff(stream: TextIO, request: ReadRequest) -> Dialect:
             "the layouts that can be read."
         )
     best = _settle_commas(max(readings, key=_fit), readings, request)
-    return best if best.header else _settle_short_header(best, request)
+    return _join_split_names(best) if best.header else _settle_short_header(best, request)
 
 
 def _read_as(
     delimiter: str, lines: list[tuple[int, str]], comments: list[tuple[int, str]]
 ) -> Dialect | None:
     rows = [split(line, delimiter) for _, line in lines]
+    words_at, width = _find_words(rows) if delimiter == SPACES else (None, 0)
+    rows = [_join_words(row, words_at, width) for row in rows]
     body = rows[len(rows) // 2 :]
     if not body:
         return None
@@ -105,7 +119,65 @@ def _read_as(
         (*remarks, *titles),
         lines[start][0],
         tuple(rows[start:]),
+        tuple(
+            text
+            for number, text in comments
+            if start and lines[start - 1][0] < number < lines[start][0]
+        ),
+        words_at,
     )
+
+
+def _find_words(rows: list[list[str]]) -> tuple[int | None, int]:
+    """Among cells split at spaces: the column of labels, and the number of columns."""
+    for row, below in pairwise(rows[:20]):
+        labels = [at for at, cell in enumerate(row) if names.role_of(cell) in _WORDY]
+        if (
+            len(row) > 1
+            and len(labels) == 1
+            and not any(map(is_value, row))
+            and any(map(is_value, below))
+        ):
+            return labels[0], len(row)
+    body = [row for row in rows[len(rows) // 2 :] if len(row) <= 64]
+    starts = {
+        next((at for at, cell in enumerate(row) if not _may_be_data(cell)), 0) for row in body
+    }
+    at = starts.pop() if len(starts) == 1 else 0
+    # Without a header, only words at the end of each row are taken as one label.
+    is_headed = not any(map(is_value, rows[0])) if rows else True
+    ends_in_words = (
+        at and not is_headed and not any(is_value(cell) for row in body for cell in row[at:])
+    )
+    return (at, at + 1) if ends_in_words else (None, 0)
+
+
+def _join_words(row: list[str], at: int | None, width: int) -> list[str]:
+    if at is None or len(row) < width - 1 or not any(map(is_value, row)):
+        return row
+    stop = at + 1 + len(row) - width
+    if stop > at + 1 and all(map(is_value, row[at:stop])):
+        return row  # Too many numbers are damage, and no label.
+    return [*row[:at], " ".join(row[at:stop]), *row[stop:]]
+
+
+def _join_split_names(dialect: Dialect) -> Dialect:
+    """Mend a header such as "Time (s, from start),Raw", whose names hold the delimiter unquoted."""
+    header = dialect.header or ()
+    surplus = len(header) - max(map(len, dialect.rows))
+    joined: list[str] = []
+    for name in header:
+        last = joined[-1] if joined else ""
+        is_open = last.count("(") + last.count("[") > last.count(")") + last.count("]")
+        is_unit = bool(names.plain(name)) and names.is_unit(name) and bool(last)
+        if surplus > 0 and (is_open or is_unit):
+            joined[-1] += (
+                f"{dialect.delimiter.strip()} {name}" if is_open else f" ({name.strip('()[]')})"
+            )
+            surplus -= 1
+        else:
+            joined.append(name)
+    return replace(dialect, header=tuple(joined))
 
 
 def _is_data(cell: str) -> bool:

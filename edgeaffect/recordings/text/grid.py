@@ -17,11 +17,11 @@ from edgeaffect.recordings.text.cells import are_whole, as_thousands, to_number,
 from edgeaffect.recordings.text.dialect import Dialect
 from edgeaffect.recordings.text.lines import (
     SPACES,
+    comment_text,
     is_comment,
     is_totals,
     numbered_lines,
     read_line,
-    split,
 )
 
 _BLOCK_CHARACTERS = 2**18
@@ -42,6 +42,8 @@ class Cells:
 
 @dataclass
 class Grid:
+    """The columns that were loaded, each under its position, and the number of rows."""
+
     length: int
     numbers: dict[int, NDArray[Any]]
     changes: dict[int, Cells]
@@ -49,6 +51,8 @@ class Grid:
     sampled: dict[int, Cells]
     damaged: set[int] = field(default_factory=set)
     """The rows in which a number could not be read."""
+    remarks: Cells = field(default_factory=Cells)
+    """The comments among the rows, each with the row that follows it."""
 
 
 class _RegularBlock:
@@ -102,16 +106,19 @@ class _UnevenBlock:
 
     def __init__(self, text: str, dialect: Dialect, line: int, request: ReadRequest):
         self.lines: list[int] = []
+        self.remarks: list[tuple[int, str]] = []
         self._rows: list[list[str]] = []
         width = max(dialect.width, len(dialect.header or ()))
         for number, content in numbered_lines(
             io.StringIO(text.replace(_JOINER, "?")), request, line
         ):
             if is_totals(content):
-                request.notify(f"left out line {number}, a row of totals.")
-            if is_totals(content) or is_comment(content):
+                request.leave_out(f"line {number}, a row of totals")
                 continue
-            row = split(content, dialect.delimiter)
+            if is_comment(content):
+                self.remarks.append((len(self._rows), comment_text(content)))
+                continue
+            row = dialect.split(content)
             row = row[:width] if dialect.is_open_ended else row
             if any(map(trim, row[width:])) or (
                 dialect.delimiter == SPACES and len(row) < dialect.width
@@ -143,7 +150,7 @@ def _blocks(
 
 def _sound_part(line: str, dialect: Dialect, needed: int, request: ReadRequest) -> str:
     """Of a last line without its end. A recorder that is killed stops anywhere, even mid-number."""
-    cells = split(line, dialect.delimiter)
+    cells = dialect.split(line)
     if not any(map(trim, cells)) or '"' in line or is_comment(line) or is_totals(line):
         return line
     if len(cells) > needed + 1:
@@ -151,7 +158,7 @@ def _sound_part(line: str, dialect: Dialect, needed: int, request: ReadRequest) 
         return dialect.delimiter.join(cells[:-1]) if is_cut else line
     if len(cells) >= dialect.width and trim(cells[-1]) not in ("", "-"):
         return line
-    request.notify(f"left out its last line, {quoted(trim(line))}, which is cut short.")
+    request.leave_out(f"its last line, {quoted(trim(line))}, which is cut short")
     return ""
 
 
@@ -211,11 +218,18 @@ def load_grid(
     sampled: Sequence[int],
     stride: int,
 ) -> Grid:
-    """Columns by position: all values of `numbers`, and every `stride`th cell of `sampled`."""
+    """Load columns, named by position, in one pass over the text.
+
+    It keeps every value of `numbers`, each changed cell of `changes`, and every `stride`th cell
+    of `sampled`. Raises `RecordingError` if over 1 % of the numbers cannot be read.
+    """
     columns = {at: _NumberColumn(dialect.column(at)) for at in numbers}
     grid = Grid(0, {}, {at: Cells() for at in changes}, {at: Cells() for at in sampled})
     for block in _blocks(stream, dialect, max(numbers), request):
         count = len(block.lines)
+        for row, text in block.remarks if isinstance(block, _UnevenBlock) else ():
+            grid.remarks.rows.append(grid.length + row)
+            grid.remarks.texts.append(text)
         if not count:
             continue
         request.check_samples((grid.length + count) * len(numbers))

@@ -23,15 +23,22 @@ _MOST_CELL_LINES = 200
 
 
 def is_comment(line: str) -> bool:
+    """Whether the line starts with #, %, // or a code fence."""
     return _COMMENT.match(line) is not None
 
 
+def comment_text(line: str) -> str:
+    """A comment without its marks."""
+    return line.lstrip('\ufeff "#%/`')
+
+
 def is_totals(line: str) -> bool:
-    """A row that someone added below the data in a spreadsheet."""
+    """Whether it is a row of sums or means that someone added below the data."""
     return _TOTALS.match(line) is not None
 
 
 def split(line: str, delimiter: str) -> list[str]:
+    """A line's cells. A quoted cell, or a list in brackets, stays whole."""
     if "[" in line:
         line = _BARE_LIST.sub(r'"\1"', line)
     if '"' not in line:
@@ -42,6 +49,7 @@ def split(line: str, delimiter: str) -> list[str]:
 
 
 def read_line(stream: TextIO, request: ReadRequest) -> str:
+    """The next line. Raises `RecordingError` if it is longer than the limit."""
     line = stream.readline(limits.LINE_CHARACTERS + 1)
     if len(line) > limits.LINE_CHARACTERS:
         raise request.error(

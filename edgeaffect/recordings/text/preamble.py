@@ -12,7 +12,8 @@ from edgeaffect.recordings.request import ReadRequest, quoted
 from edgeaffect.recordings.text.cells import as_thousands, to_number
 
 _SETTING = re.compile(r"([^:=,;\t]{1,60})[:=,;\t]+\s*(.*)")
-_RATE = r'"?(?P<number>\d+(?:[.,]\d+)?)\s*(?P<kilo>khz)?'
+# Emotiv writes "sampling rate:eeg_128;mot_32", and its older TestBench "sampling:128".
+_RATE = r'"?(eeg_)?(?P<number>\d+(?:[.,]\d+)?)\s*(?P<kilo>khz)?'
 _RATE_IN_WORDS = re.compile(
     rf"(?i)(?<![a-z]){names.RATE_NAME}( ?[(\[]hz[)\]]| of| is)?[\s:=,;\"']{{1,8}}{_RATE}"
 )
@@ -21,6 +22,8 @@ _NEXT_SETTING = re.compile(r"[,;] *(?=[A-Za-z][\w ]{0,30}[:=])")
 
 @dataclass
 class Preamble:
+    """The settings that stand above a table."""
+
     rate_hz: float | None = None
     units: list[str] = field(default_factory=list)
     """One for all channels, or one for each."""
@@ -51,10 +54,9 @@ def _in_hz(rate: re.Match[str]) -> float:
 
 
 def parse_preamble(lines: Sequence[str], request: ReadRequest) -> Preamble:
+    """Read the comments and titles above a table. Raises `RecordingError` for a damaged note."""
     found = Preamble()
     for line in lines:
-        if line.startswith("OpenBCI"):
-            found.units = ["uV"]
         for setting in filter(None, map(_SETTING.match, _NEXT_SETTING.split(line))):
             try:
                 _apply(found, names.plain(setting[1]), setting[2].rstrip(',;|\t" '))
@@ -70,10 +72,12 @@ def parse_preamble(lines: Sequence[str], request: ReadRequest) -> Preamble:
 def _apply(found: Preamble, key: str, value: str) -> None:
     words = value.split()
     is_note = re.match(r"-?\d", value) is not None and len(words) > 1
-    if names.is_rate_key(key) and (rate := re.match(_RATE, value, re.IGNORECASE)):
+    if (names.is_rate_key(key) or key == "sampling") and (
+        rate := re.match(_RATE, value, re.IGNORECASE)
+    ):
         found.rate_hz = _in_hz(rate)
     elif key in ("unit", "units"):
-        found.units = [unquote(word) for word in re.split(r"[,;\s]+", value)]
+        found.units = [unquote(word) for word in re.split(r"[,;\s]+", value) if word != "emotiv"]
         found.units = [names.standard_units(word) or word.strip("?") for word in found.units]
     elif key in ("labels", "channels", "columns") and not value.isdigit():
         found.labels = re.split(r"[,;\s]+", value)

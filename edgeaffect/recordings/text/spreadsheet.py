@@ -10,8 +10,6 @@ from edgeaffect._extras import needs_extra
 from edgeaffect.recordings import limits
 from edgeaffect.recordings.request import ReadRequest
 
-ZIP_MARK = b"PK\x03\x04"
-
 
 def sheets_as_csv(request: ReadRequest) -> dict[str, str]:
     """The text of each visible sheet that holds something, by the sheet's name."""

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from datetime import UTC, datetime
 from fractions import Fraction
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -20,14 +21,18 @@ from edgeaffect.units import COUNTS_PER_UNIT, MICROVOLTS_PER_COUNT
 
 # The widest range whose ends, in microvolts, fit the header's eight characters exactly.
 _MOST_COUNTS = 31 * 1024
+_MOST_RECORD_SAMPLES = 30_000  # The standard recommends records of at most 61,440 bytes.
+_MOST_SHORT_RECORDS = 2**16  # Each has its own space for annotations.
+_TICKS_A_SECOND = 10**7  # As EDFlib counts time.
 
 
 def write_edf(recording: Recording, path: Path) -> None:
+    """Write EDF+. Raises `RecordingError` if the format cannot hold the recording."""
     with needs_extra("train", "Writing EDF"):
         import edfio
 
     rate_hz, length = recording.rate_hz, recording.samples.shape[1]
-    record = _record_samples(rate_hz, length)
+    record = _record_samples(rate_hz, length, len(recording.channels))
     padding = -length % record
     annotations = list(to_annotations(recording))
     if padding:
@@ -45,7 +50,7 @@ def write_edf(recording: Recording, path: Path) -> None:
                 recording.samples, recording.units, _labels(recording.channels), strict=True
             )
         ]
-        edfio.Edf(
+        edf = edfio.Edf(
             signals,
             recording=edfio.Recording(
                 startdate=start and start.date(),
@@ -58,7 +63,9 @@ def write_edf(recording: Recording, path: Path) -> None:
                 edfio.EdfAnnotation(each.onset_s, each.duration_s or None, _one_line(each.label))
                 for each in annotations
             ],
-        ).write(path)
+        )
+        edf.write(path)
+        _mend_record_onsets(path, edf)
     except ValueError as error:
         raise RecordingError(f"EDF cannot hold this recording ({error}). Write CSV.") from error
 
@@ -76,15 +83,46 @@ def _describe(device: Amplifier | None) -> str:
     return (_ascii(device.name)[:32] + (f" [{ends}] uV" if ends else ""))[:80]
 
 
-def _record_samples(rate_hz: float, length: int) -> int:
-    """Prefer a record that needs no padding, if the header can state its duration exactly."""
+def _record_samples(rate_hz: float, length: int, channels: int) -> int:
+    """The samples in a record: a divisor of `length` if one will do, so that nothing is padded.
+
+    The header has eight characters for a record's duration, and readers divide the samples by
+    it. That must give the rate back to the last digit, which 175 / 0.7 does not.
+    """
     rate = Fraction(rate_hz).limit_denominator(1000)
-    whole_seconds = rate.numerator
-    sizes = range(min(whole_seconds, length), max(1, int(rate_hz / 16)) - 1, -1)
-    exact = (
-        size for size in sizes if length % size == 0 and (size / rate * 10**4).denominator == 1
+
+    def is_exact(size: int) -> bool:
+        seconds = float(size / rate)
+        ticks = size / rate * _TICKS_A_SECOND
+        quotients = (size / seconds, size * (1 / seconds), size / float(ticks) * _TICKS_A_SECOND)
+        return ticks.denominator == 1 and len(repr(seconds)) <= 8 and set(quotients) == {rate_hz}
+
+    second, least = rate.numerator, max(1, int(rate_hz / 16))
+    sizes = chain(
+        range(min(second, length), least - 1, -1),
+        range(second + 1, min(length, _MOST_RECORD_SAMPLES // channels) + 1),
+        range(least - 1, length // _MOST_SHORT_RECORDS, -1),
     )
-    return next(exact, whole_seconds)
+    return next((size for size in sizes if length % size == 0 and is_exact(size)), second)
+
+
+def _mend_record_onsets(path: Path, edf: Any) -> None:
+    """Spell each record's start exactly. edfio writes 3 x 0.7 as 2.0999999999999996.
+
+    Strict readers refuse that. The exact text is never the longer, so it fits in place.
+    """
+    header, count = edf.bytes_in_header_record, edf.num_data_records
+    size = (path.stat().st_size - header) // count
+    signals = 2 * sum(signal.samples_per_data_record for signal in edf.signals)
+    with path.open("r+b") as file:
+        for record in range(count):
+            onset_s = record * edf.data_record_duration
+            if onset_s != round(onset_s, 6):
+                file.seek(place := header + record * size + signals)
+                rest = file.read(size - signals).partition(b"\x14")[2]
+                exact = np.format_float_positional(round(onset_s, 6), trim="-", sign=True)
+                file.seek(place)
+                file.write((exact.encode() + b"\x14" + rest).ljust(size - signals, b"\0"))
 
 
 def _scaled(signal: NDArray[Any], units: str) -> dict[str, Any]:

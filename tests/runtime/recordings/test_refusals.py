@@ -55,7 +55,7 @@ REFUSED = {
         {"raw": X[:60].tolist(), "attention": SCORES.tolist()}
     ),
     "neither text nor ThinkGear": np.random.default_rng(0).bytes(200_000),
-    "gzip": gzip.compress(b"1\n2\n"),
+    "gzip": gzip.compress(rows(X).encode())[:-20],
     "Git LFS": "version https://git-lfs.github.com/spec/v1\nsize 12\n",
     "damaged .npy": b"\x93NUMPY\x01\x00garbage",
     "damaged zip": b"PK\x03\x04garbage",
