@@ -119,7 +119,7 @@ def _openbci(dialect: Dialect, columns: list[Column]) -> Recorder | None:
     is_ganglion = "ganglion" in notes or (count == 4 and re.search(r"rate\W*200\b", notes))
     is_cyton = "cyton" in notes or ("board" not in notes and count in (8, 16))
     device = DEVICES["ganglion"] if is_ganglion else DEVICES["cyton"] if is_cyton else None
-    return Recorder("OpenBCI GUI", columns, device and device.amplifier, "uV")
+    return Recorder("OpenBCI GUI", columns, device.amplifier if device else None, "uV")
 
 
 def _brainflow(dialect: Dialect, columns: list[Column]) -> Recorder | None:

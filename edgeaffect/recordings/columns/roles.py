@@ -84,7 +84,7 @@ def _names_people(name: str, judged: list[str], cells: list[str]) -> bool:
 
 def given_uses(labels: Sequence[str], request: ReadRequest) -> dict[int, str]:
     """The uses that --column gives, by position. Raises `RecordingError` for an unknown column."""
-    uses = {}
+    uses: dict[int, str] = {}
     for wanted, use in request.columns.items():
         span = re.fullmatch(r"([0-9]{1,9})-([0-9]{1,9})", wanted) if wanted not in labels else None
         first, last = (

@@ -57,7 +57,7 @@ def write_edf(recording: Recording, path: Path) -> None:
                 equipment_code=SIMULATED_MARK if recording.simulated else EQUIPMENT,
                 additional=[f"unix={start.timestamp():.3f}"] if start else [],
             ),
-            starttime=start and start.time().replace(microsecond=0),
+            starttime=start.time().replace(microsecond=0) if start else None,
             data_record_duration=round(record / rate_hz, 6),
             annotations=[
                 edfio.EdfAnnotation(each.onset_s, each.duration_s or None, _one_line(each.label))
