@@ -20,6 +20,7 @@ from edgeaffect.recording import Recording
 from edgeaffect.training.datasets.dataset import Dataset, Progress
 from edgeaffect.training.datasets.sharing import listed_stretch_s
 from edgeaffect.training.datasets.trial import Trial
+from edgeaffect.training.method.familiarity import with_trial_profiles
 from edgeaffect.training.method.recipe import Rows
 from edgeaffect.training.signals.arrays import Floats
 from edgeaffect.training.signals.channels import few_of
@@ -156,7 +157,7 @@ def rows_to_train_on(
             f"{recipe} can use none of the trials. {dataset.trials[0].where}: {outcomes[0]}. "
             "Check the trials' times and the sensors."
         )
-    rows = _as_rows(recipe, plan, dataset, outcomes)
+    rows = with_trial_profiles(_as_rows(recipe, plan, dataset, outcomes), dataset)
     return replace(rows, extractor=plan.to_extractor() | {"shortest_s": shortest_s})
 
 
