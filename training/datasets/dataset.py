@@ -1,29 +1,34 @@
 """The `Dataset`: labelled trials, and a way to read their recordings."""
 
+import hashlib
+import json
+from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import permutations
-from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from edgeaffect.recording import Recording
-from edgeaffect.training.datasets.trial import Trial
+from edgeaffect.training.datasets.choosing import with_one_spelling
+from edgeaffect.training.datasets.in_memory import array_trials
+from edgeaffect.training.datasets.library import Library
+from edgeaffect.training.datasets.progress import Progress as Progress
+from edgeaffect.training.datasets.progress import no_progress as no_progress
+from edgeaffect.training.datasets.ratings import targets_of
+from edgeaffect.training.datasets.survey import survey
+from edgeaffect.training.datasets.trial import Trial, some_of
+from edgeaffect.training.datasets.trial import by_file as by_file
 from edgeaffect.training.signals.arrays import Indices
+from edgeaffect.training.signals.channels import few_of
 
 Average = int | Literal["all"]
-Progress = Callable[[str, int, int], None]
-"""Called with a stage's name, the steps done, and the steps in all."""
 
 RATING_SCALE = (1.0, 9.0)
 ROUNDED_TIMES_S = 0.02
 """Trials that overlap by less than this only touch: listed times are rounded."""
-
-
-def no_progress(stage: str, done: int, total: int) -> None:
-    """The `Progress` that shows nothing."""
 
 
 def number_by_appearance(keys: Sequence[object]) -> Indices:
@@ -32,17 +37,13 @@ def number_by_appearance(keys: Sequence[object]) -> Indices:
     return np.array([numbers.setdefault(key, len(numbers)) for key in keys], dtype=np.intp)
 
 
-def by_file(trials: Sequence[Trial]) -> list[list[int]]:
-    """Group the trials' indices by the recording that holds them."""
-    files: dict[Path, list[int]] = {}
-    for index, trial in enumerate(trials):
-        files.setdefault(trial.path, []).append(index)
-    return list(files.values())
-
-
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """Trials in their listed order. Samples stay on disk until `recordings` reaches them."""
+    """Labelled trials in their listed order, for `train`, `evaluate`, `compare` and `predict`.
+
+    Get one from `load_dataset` or `Dataset.from_arrays`. Samples stay on disk until they are
+    needed: `read(trial)` gives the recording that holds a trial.
+    """
 
     trials: tuple[Trial, ...]
     classes: tuple[str, ...]
@@ -68,6 +69,70 @@ class Dataset:
     """A hash of each trial's samples; empty for a flat one, which is nobody's copy."""
     notes: tuple[str, ...] = ()
     """What was left out or looks wrong; these join the evaluation's warnings."""
+    strongest: int | None = None
+    """How many of each person's most negative and most positive trials were chosen, if any were."""
+
+    @classmethod
+    def from_arrays(
+        cls,
+        trials: Any,
+        labels: Any = None,
+        *,
+        rate_hz: float,
+        units: str | Sequence[str] = "uV",
+        subjects: Any = None,
+        sessions: Any = None,
+        channels: Sequence[str] | None = None,
+    ) -> "Dataset":
+        """Make a dataset from samples in memory. They are copied.
+
+        Args:
+            trials: An array of trials by time, or of trials by channels by time. Trials of
+                different lengths come as a list. Give them in the order of recording.
+            labels: Each trial's class, as text or a number. None suits only `predict`.
+            rate_hz: The sampling rate.
+            units: "uV", "mV", "V" or the MindWave's "counts"; or a list with each channel's units.
+            subjects: Each trial's person. Without them, people cannot be held out.
+            sessions: Each trial's sitting. Two people never share one.
+            channels: The channels' names, such as "Fp1" or "GSR". By default ch1, ch2 and so on.
+
+        Raises:
+            DatasetError: The shapes or lengths do not fit, or a label is missing.
+            SettingsError: The rate or the units are not valid.
+        """
+        listed = array_trials(trials, labels, rate_hz, units, subjects, sessions, channels)
+        dataset = cls.surveyed(with_one_spelling(listed), Library())
+        return dataset if labels is None else dataset.without_copies().with_classes()
+
+    @classmethod
+    def surveyed(
+        cls, listed: Sequence[Trial], library: Library, progress: Progress = no_progress
+    ) -> "Dataset":
+        """The trials that fit their recordings, with no classes yet. Baselines must come last."""
+        found = survey(listed, library, progress)
+        count = sum(not trial.is_baseline for trial in found.trials)
+        return cls(
+            trials=tuple(found.trials[:count]),
+            classes=(),
+            read=library.read,
+            rate_hz=found.rate_hz,
+            baselines=tuple(found.trials[count:]),
+            simulated=found.simulated,
+            digests=tuple(found.digests[:count]),
+            notes=tuple(found.notes),
+        )
+
+    def __repr__(self) -> str:
+        counts = Counter(trial.label for trial in self.trials if trial.label)
+        classes = [f"{label} {counts[label]}" for label in sorted(counts, key=str.casefold)]
+        people = len(set(self.people.tolist()))
+        parts = (
+            f"{len(self.trials)} trials" + f" ({few_of(classes)})" * bool(classes),
+            f"{people} people" if people > 1 else "1 person",
+            f"{self.rate_hz:g} Hz",
+            *["simulated"] * self.simulated,
+        )
+        return f"<Dataset: {', '.join(parts)}>"
 
     @cached_property
     def labels(self) -> Indices:
@@ -122,3 +187,36 @@ class Dataset:
             digests=tuple(self.digests[index] for index in indices) if self.digests else (),
             notes=self.notes + notes,
         )
+
+    def without_copies(self) -> "Dataset":
+        """Keep the first of equal trials: a copy across a split is recognised, not classified."""
+        first: dict[str, int] = {}
+        kept, pairs = [], []
+        for index, digest in enumerate(self.digests):
+            if digest and first.setdefault(digest, index) != index:
+                pairs.append((self.trials[first[digest]], self.trials[index]))
+            else:
+                kept.append(index)
+        if not pairs:
+            return self
+        original, copy = min(pairs, key=lambda pair: pair[0].label == pair[1].label)
+        note = f"Duplicate recordings: {copy.where} has the same samples as {original.where}"
+        if original.label != copy.label:
+            note += ", under another label"
+        if others := [other for _, other in pairs if other is not copy]:
+            note += f". Also copies: {some_of(others)}"
+        return self.keeping(kept, f"{note}. Only the first of each is used.")
+
+    def with_classes(self, scales: Sequence[str] = ()) -> "Dataset":
+        """Set `classes`, `targets` and `sha256` from the labels, which `scales` may have made."""
+        dataset = self
+        counts = Counter(trial.label for trial in dataset.trials)
+        lone = [trial for trial in dataset.trials if counts[trial.label] == 1]
+        if lone and len(scales) > 1 and len(counts) - len(lone) >= 2:
+            kept = [index for index, trial in enumerate(dataset.trials) if trial not in lone]
+            note = f"Left out as the only trial with its combination of ratings: {some_of(lone)}."
+            dataset = dataset.keeping(kept, note)
+        classes = tuple(sorted({trial.label for trial in dataset.trials}, key=str.casefold))
+        dataset = replace(dataset, classes=classes, targets=targets_of(classes, scales))
+        contents = [dataset.digests, dataset.labels.tolist(), dataset.people.tolist()]
+        return replace(dataset, sha256=hashlib.sha256(json.dumps(contents).encode()).hexdigest())

@@ -1,16 +1,24 @@
 """Recordings in folders: a folder per class, or files that carry their own events."""
 
+import json
 import re
 import warnings
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from edgeaffect.errors import EdgeAffectWarning
 from edgeaffect.recordings import is_recording_file
+from edgeaffect.training.datasets.file_names import names_a_state, person_in, read_names
+from edgeaffect.training.datasets.manifest import LABEL_COLUMNS, SESSION_COLUMNS, SUBJECT_COLUMNS
 from edgeaffect.training.datasets.trial import Trial
 
 _MANIFEST_NAMES = ("manifest.csv", "manifest.tsv", "manifest.xlsx")
 _BIDS_RECORDING = re.compile(r"sub-.*_eeg\.(edf|bdf)", re.IGNORECASE)
 _DEEPEST = 4
+_SIDECAR_ENDING = re.compile(r"(?i)[-_. ](meta|metadata|info|settings|params|config)$")
+_LARGEST_SIDECAR_BYTES = 2**16
+_SIDECAR_KEYS = {"label": LABEL_COLUMNS, "subject": SUBJECT_COLUMNS, "session": SESSION_COLUMNS}
 
 
 def manifest_in(folder: Path) -> Path | None:
@@ -20,14 +28,19 @@ def manifest_in(folder: Path) -> Path | None:
 
 
 def file_trial(path: Path, label: str = "", session: str = "") -> Trial:
-    """A whole file as one trial. A name such as sub-07_ses-2 gives the person and session."""
+    """A whole file as one trial.
+
+    A name such as sub-07_ses-2 gives the person and session. So may a .json file of the same
+    name beside it, and the label too.
+    """
     entities = dict(re.findall(r"(?:^|_)(sub|ses)-([^_.]+)", path.name))
+    beside = _sidecar_fields(path)
     return Trial(
         path=path,
         where=str(path),
-        label=label,
-        subject=entities.get("sub", ""),
-        session=entities.get("ses", session),
+        label=label or beside.get("label", ""),
+        subject=entities.get("sub") or beside.get("subject", ""),
+        session=entities.get("ses") or session or beside.get("session", ""),
     )
 
 
@@ -46,7 +59,28 @@ def folder_trials(folder: Path) -> list[Trial]:
     if labelled and (loose := [entry for entry in _entries(folder) if is_recording_file(entry)]):
         notice = f"Files beside the class folders are ignored, such as {loose[0]}."
         warnings.warn(notice, EdgeAffectWarning, stacklevel=2)
-    return labelled or [file_trial(path) for path in _recordings(folder)]
+    return (
+        _by_person_folder(labelled, folder)
+        or labelled
+        or [file_trial(path) for path in _recordings(folder)]
+    )
+
+
+def _by_person_folder(trials: list[Trial], folder: Path) -> list[Trial]:
+    """The trials relabelled, if the folders are people (s01, s02) with the classes inside them."""
+    if not trials or not all(person_in(t.label) == t.label.casefold() for t in trials):
+        return []
+    inside = [Path(trial.path.relative_to(folder).parts[1]) for trial in trials]
+    names = read_names(inside)
+    # Without a word that we know, S1 and S2 may as well be two stimuli.
+    if not names or not any(names_a_state(name.label) for name in names):
+        return []
+    notice = f"Taking the folders in {folder.name} as people, and the names in them as classes."
+    warnings.warn(notice, EdgeAffectWarning, stacklevel=2)
+    return [
+        replace(trial, label=name.label, subject=trial.label, session=name.session)
+        for trial, name in zip(trials, names, strict=True)
+    ]
 
 
 def recording_beside(events: Path) -> Path | None:
@@ -59,13 +93,35 @@ def recording_beside(events: Path) -> Path | None:
 
 
 def _entries(folder: Path) -> list[Path]:
-    """Visible entries, with trial2 before trial10."""
+    """Visible entries, with trial2 before trial10, and without .json files of settings."""
 
     def counting(entry: Path) -> str:
         return re.sub(r"\d+", lambda number: number[0].zfill(20), entry.name.casefold())
 
-    visible = (entry for entry in folder.iterdir() if not entry.name.startswith((".", "__")))
-    return sorted(visible, key=counting)
+    visible = [entry for entry in folder.iterdir() if not entry.name.startswith((".", "__"))]
+    jsons = {entry for entry in visible if entry.suffix.casefold() == ".json"}
+    names = {name for e in visible if e not in jsons and e.is_file() for name in (e.name, e.stem)}
+    sidecars = {
+        entry for entry in jsons if {entry.stem, _SIDECAR_ENDING.sub("", entry.stem)} & names
+    }
+    return sorted(set(visible) - sidecars, key=lambda entry: (counting(entry), entry.name))
+
+
+def _sidecar_fields(recording: Path) -> dict[str, str]:
+    """The label, subject and session that NAME.json gives for NAME.csv, under a manifest's names."""
+    sidecar, given = recording.with_suffix(".json"), {}
+    # Most recordings have none, and one that cannot be read only has nothing to add.
+    with suppress(OSError, ValueError, AttributeError, RecursionError):
+        if sidecar != recording and 0 < sidecar.stat().st_size <= _LARGEST_SIDECAR_BYTES:
+            given = {
+                key.casefold(): value for key, value in json.loads(sidecar.read_bytes()).items()
+            }
+    return {
+        name: str(given[key]).strip()
+        for name, keys in _SIDECAR_KEYS.items()
+        for key in reversed(keys)
+        if isinstance(given.get(key), str | int)
+    }
 
 
 def _recordings(path: Path, depth: int = 0) -> list[Path]:

@@ -1,13 +1,20 @@
 """Reading recordings on demand, within a bound on memory."""
 
 import re
+import shutil
+import tempfile
 import warnings
+import weakref
+from dataclasses import replace
 from pathlib import Path
 
-from edgeaffect.errors import EdgeAffectWarning, RecordingError
+from edgeaffect.errors import DatasetError, EdgeAffectWarning, RecordingError
 from edgeaffect.recording import Recording
 from edgeaffect.recordings import read_recording, to_single_channel
+from edgeaffect.recordings.archives import unpack
+from edgeaffect.recordings.request import SeveralPeopleError
 from edgeaffect.training.datasets.trial import Trial
+from edgeaffect.training.signals.channels import few_of
 
 _KEPT_BYTES = 96 * 2**20
 _LIKE_NOTICES_SHOWN = 3
@@ -22,10 +29,10 @@ class Library:
 
     def __init__(
         self,
-        rate_hz: float | None,
-        channel: str | None,
-        units: str | None,
-        usual_channel: str | None,
+        rate_hz: float | None = None,
+        channel: str | None = None,
+        units: str | None = None,
+        usual_channel: str | None = None,
     ) -> None:
         """`usual_channel` is taken from a file with several, if no `channel` is given."""
         self._rate_hz, self._channel, self._units = rate_hz, channel, units
@@ -34,6 +41,48 @@ class Library:
         self._kept_bytes = 0
         self._latest: dict[Path, Recording] = {}
         self._notices: dict[str, set[str]] = {}
+        self._unpacked: dict[Path, Path] = {}
+        self._people: dict[Path, tuple[Path, str]] = {}
+
+    def unpack(self, archive: Path) -> Path:
+        """Unpack a zip into a temporary folder that lasts as long as this library."""
+        if archive not in self._unpacked:
+            scratch = Path(tempfile.mkdtemp(prefix="edgeaffect-")).resolve()
+            weakref.finalize(self, shutil.rmtree, scratch, ignore_errors=True)
+            (scratch / archive.name).mkdir()
+            unpack(archive, scratch / archive.name)
+            self._unpacked[archive] = scratch / archive.name
+        return self._unpacked[archive]
+
+    def as_shown(self, text: str) -> str:
+        """The text with each temporary folder replaced by the name of its zip."""
+        for archive, folder in self._unpacked.items():
+            text = text.replace(str(folder), str(archive))
+        return text
+
+    def by_person(self, trial: Trial) -> list[Trial]:
+        """The trial once for each person in its file, or only for the person that it names.
+
+        Each person's signal is a recording of its own, at the path FILE#PERSON.
+        """
+        try:
+            self.read(trial)
+            return [trial]
+        except SeveralPeopleError as error:
+            people = [
+                name for name in error.subjects if trial.subject.casefold() in ("", name.casefold())
+            ]
+            if not people:
+                raise DatasetError(
+                    f"{trial.where} holds no rows of {trial.subject!r}, only of "
+                    f"{few_of(error.subjects)}. Give one of those as the subject, or none."
+                ) from None
+        paths = {Path(f"{trial.path}#{name}"): name for name in people}
+        self._people |= {path: (trial.path, name) for path, name in paths.items()}
+        return [
+            replace(trial, path=path, where=f"{trial.where} ({name})", subject=name)
+            for path, name in paths.items()
+        ]
 
     def read(self, trial: Trial) -> Recording:
         """The whole recording that holds a trial. Raises `RecordingError`, naming the trial."""
@@ -46,7 +95,7 @@ class Library:
             if self._usual_channel and len(recording.channels) > 1:
                 recording = self._open(trial, self._usual_channel)
         for notice in notices:
-            self._pass_on(str(notice.message), notice.category)
+            self._pass_on(self.as_shown(str(notice.message)), notice.category)
         if self._kept_bytes + recording.samples.nbytes <= _KEPT_BYTES:
             self._kept[trial.path] = recording
             self._kept_bytes += recording.samples.nbytes
@@ -55,17 +104,22 @@ class Library:
         return recording
 
     def _open(self, trial: Trial, channel: str | None) -> Recording:
+        path, subject = self._people.get(trial.path, (trial.path, None))
+        for archive in self._unpacked.keys() & set(path.parents):
+            path = self._unpacked[archive] / path.relative_to(archive)
         try:
             if trial.reader is None:
                 return read_recording(
-                    trial.path, rate_hz=self._rate_hz, channel=channel, units=self._units
+                    path, rate_hz=self._rate_hz, channel=channel, units=self._units, subject=subject
                 )
-            recording = trial.reader(trial.path)
+            recording = trial.reader(path)
             return recording if channel is None else to_single_channel(recording, channel=channel)
+        except SeveralPeopleError:
+            raise  # `by_person` needs the names that it carries.
         except RecordingError as error:
-            if trial.where == str(trial.path) and trial.path.name in str(error):
-                raise
-            raise RecordingError(f"{trial.where}: {error}") from error
+            problem = self.as_shown(str(error))
+            is_named = trial.where == str(trial.path) and trial.path.name in problem
+            raise RecordingError(problem if is_named else f"{trial.where}: {problem}") from error
 
     def _pass_on(self, notice: str, category: type[Warning]) -> None:
         """Give each notice once, and only the first few that differ just in file and figures."""

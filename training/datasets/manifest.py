@@ -12,17 +12,17 @@ from edgeaffect.training.datasets.ratings import SCALES
 from edgeaffect.training.datasets.trial import Trial
 
 _PATH_COLUMNS = ("path", "file", "file_name", "file_path")
-_LABEL_COLUMNS = ("label", "class", "emotion")
-_SUBJECT_COLUMNS = (
+LABEL_COLUMNS = ("label", "class", "emotion")
+SUBJECT_COLUMNS = (
     *("subject", "person", "participant", "user"),
     *("subject_id", "person_id", "participant_id", "user_id"),
 )
-_SESSION_COLUMNS = ("session", "session_id")
+SESSION_COLUMNS = ("session", "session_id")
 
 
 def read_manifest(path: Path) -> Table:
     """Read a CSV, TSV or .xlsx file as a table, finding its header by a manifest's columns."""
-    return read_table(path, expect=(*_PATH_COLUMNS, *_LABEL_COLUMNS))
+    return read_table(path, expect=(*_PATH_COLUMNS, *LABEL_COLUMNS))
 
 
 def is_manifest(table: Table) -> bool:
@@ -32,7 +32,7 @@ def is_manifest(table: Table) -> bool:
 
 def lists_trials(table: Table) -> bool:
     """Whether the rows carry labels, ratings or onsets, and so are trials themselves."""
-    return bool(find_column(table, *_LABEL_COLUMNS, *SCALES) or TimeColumns(table).onset_column)
+    return bool(find_column(table, *LABEL_COLUMNS, *SCALES) or TimeColumns(table).onset_column)
 
 
 def manifest_trials(table: Table) -> list[Trial]:
@@ -60,9 +60,9 @@ class _Columns:
 
     def __init__(self, table: Table):
         self.path = find_column(table, *_PATH_COLUMNS)
-        self.label = find_column(table, *_LABEL_COLUMNS)
-        self.subject = find_column(table, *_SUBJECT_COLUMNS)
-        self.session = find_column(table, *_SESSION_COLUMNS)
+        self.label = find_column(table, *LABEL_COLUMNS)
+        self.subject = find_column(table, *SUBJECT_COLUMNS)
+        self.session = find_column(table, *SESSION_COLUMNS)
         self.timing = TimeColumns(table)
 
 

@@ -11,7 +11,7 @@ LEVELS = ("low", "high")
 
 # Where a class's name puts it on each scale: 1 above the centre, -1 below, 0 near it. Arousal is
 # given only where it defines the word: people are happy or sad at any arousal.
-_MEANINGS = {
+MEANINGS = {
     **dict.fromkeys(("happy", "happiness", "joy", "pleasant", "positive"), (("valence", 1),)),
     **dict.fromkeys(("sad", "sadness", "disgust", "unpleasant", "negative"), (("valence", -1),)),
     **dict.fromkeys(("calm", "relaxed"), (("valence", 1), ("arousal", -1))),
@@ -61,10 +61,51 @@ def label_by_ratings(
     return labelled, notes
 
 
+def strongest_of(
+    trials: Sequence[Trial], count: int, scale: tuple[float, float]
+) -> tuple[list[Trial], list[str]]:
+    """Each person's `count` most negative and most positive trials, among those of high arousal.
+
+    This is the selection of Placidi et al. Higher arousal settles equal valences. Returns the
+    trials, labelled "negative" and "positive", and notes on people who have too few.
+    """
+    centre, needed = sum(scale) / 2, ("valence", "arousal")
+    notes = [note for name in needed for note in _check_scale(trials, name, scale)]
+    aroused = [
+        t for t in trials if "valence" in t.ratings and t.ratings.get("arousal", centre) > centre
+    ]
+    labels: dict[Trial, str] = {}
+    lacking = []
+    for person in dict.fromkeys(trial.subject for trial in trials):
+        found = {}
+        for label, sign in (("negative", -1), ("positive", 1)):
+            strength = {
+                trial: (sign * (trial.ratings["valence"] - centre), trial.ratings["arousal"])
+                for trial in aroused
+                if trial.subject == person and sign * (trial.ratings["valence"] - centre) > 0
+            }
+            found[label] = sorted(strength, key=strength.__getitem__, reverse=True)[:count]
+        if min(map(len, found.values())) == count:
+            labels |= {trial: label for label, chosen in found.items() for trial in chosen}
+        else:
+            lacking.append(person or "the only person")
+    if lacking:
+        notes.append(
+            f"Left out for having fewer than {count} negative and {count} positive trials of high "
+            f"arousal: {', '.join(lacking)}."
+        )
+    if count == 1:
+        notes.append(
+            "With one trial of each class, only whole people can be held out. "
+            "To hold out trials, give --strongest 3 or more."
+        )
+    return [replace(trial, label=labels[trial]) for trial in trials if trial in labels], notes
+
+
 def about_contradictions(trials: Sequence[Trial], scale: tuple[float, float]) -> list[str]:
     """A note on the trials whose rating contradicts their class, such as "happy" rated unpleasant.
 
-    Classes with names that are not in `_MEANINGS` are passed over, and so are ratings that do
+    Classes with names that are not in `MEANINGS` are passed over, and so are ratings that do
     not fit `scale`.
     """
     low, high = scale
@@ -72,7 +113,7 @@ def about_contradictions(trials: Sequence[Trial], scale: tuple[float, float]) ->
         return []
     found: dict[Trial, str] = {}
     for trial in trials:
-        for name, side in _MEANINGS.get(trial.label.casefold(), ()):
+        for name, side in MEANINGS.get(trial.label.casefold(), ()):
             from_centre = trial.ratings.get(name, sum(scale) / 2) - sum(scale) / 2
             if side * from_centre < 0 or (side == 0 and abs(from_centre) > (high - low) / 4):
                 found.setdefault(trial, name)

@@ -10,10 +10,10 @@ import numpy as np
 
 from edgeaffect.errors import DatasetError
 from edgeaffect.recording import Recording
-from edgeaffect.training.datasets.dataset import Progress, by_file
 from edgeaffect.training.datasets.landmarks import LANDMARK_SAMPLES, landmarks_of
 from edgeaffect.training.datasets.library import Library
-from edgeaffect.training.datasets.trial import Trial, some_of
+from edgeaffect.training.datasets.progress import Progress
+from edgeaffect.training.datasets.trial import Trial, by_file, some_of
 from edgeaffect.training.signals.faults import unbroken_around
 
 # A MindWave's clock runs 0.5 % off its nominal rate, so listed times overshoot a little.
@@ -61,7 +61,11 @@ def survey(trials: Sequence[Trial], library: Library, progress: Progress) -> Sur
                 continue
             if wanted_s > left_s + _OVERSHOOT_S:
                 cut_short.append(trial)
-            trial = replace(trial, duration_s=min(wanted_s, left_s), file_landmarks=times_s)
+            trial = replace(
+                trial,
+                duration_s=min(wanted_s, left_s),
+                file_landmarks=trial.file_landmarks or times_s,
+            )
             found[index] = _identified(trial, recording, marks)
         del recording  # Or two large recordings would be in memory while the next is read.
     progress("Reading recordings", len(files), len(files))
@@ -101,6 +105,6 @@ def _identified(
     unbroken = unbroken_around(recording, own.start, own.stop)
     return replace(
         trial,
-        landmarks=frozenset(mark for _, mark in marks[first:last]),
+        landmarks=trial.landmarks.union(mark for _, mark in marks[first:last]),
         unbroken_s=(unbroken.start / recording.rate_hz, unbroken.stop / recording.rate_hz),
     ), digest

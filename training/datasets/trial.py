@@ -61,3 +61,11 @@ def some_of(trials: Sequence[Trial], shown: int = 3) -> str:
     """The first few trials by name, for a message."""
     names = "; ".join(trial.where for trial in trials[:shown])
     return names if len(trials) <= shown else f"{names} and {len(trials) - shown} more"
+
+
+def by_file(trials: Sequence[Trial]) -> list[list[int]]:
+    """Group the trials' indices by the recording that holds them."""
+    files: dict[Path, list[int]] = {}
+    for index, trial in enumerate(trials):
+        files.setdefault(trial.path, []).append(index)
+    return list(files.values())

@@ -34,8 +34,11 @@ def is_deap(path: Path) -> bool:
     return bool(_person_files(path))
 
 
-def list_trials(path: Path) -> list[Trial]:
-    """Every person's trials, in the order shown wherever the ratings table tells it."""
+def list_trials(path: Path, rest: bool = False) -> list[Trial]:
+    """Every person's trials, in the order shown wherever the ratings table tells it.
+
+    With `rest`, each original file also gives its two minutes of rest, as a baseline.
+    """
     files = _person_files(path)
     table = _find_ratings(files[0])
     viewings = _read_viewings(table) if table else {}
@@ -44,7 +47,9 @@ def list_trials(path: Path) -> list[Trial]:
         named = _PERSON_FILE.fullmatch(file.name)
         own = sorted(viewings.get(int(named[1]), []) if named else [], key=lambda row: row.place)
         is_original = file.suffix.lower() == ".bdf"
-        trials += _original_trials(file, own) if is_original else _preprocessed_trials(file, own)
+        trials += (
+            _original_trials(file, own, rest) if is_original else _preprocessed_trials(file, own)
+        )
     if low := next((t for t in trials if min(t.ratings.values(), default=1) < 1), None):
         warnings.warn(
             f"{low.where} has a rating below 1, and DEAP's run from 1 to 9. Some copies hold "
@@ -119,7 +124,7 @@ def _preprocessed_trials(file: Path, viewings: list[_Viewing]) -> list[Trial]:
     return [trials[k] for k in shown] if sorted(shown) == list(range(len(trials))) else trials
 
 
-def _original_trials(file: Path, viewings: list[_Viewing]) -> list[Trial]:
+def _original_trials(file: Path, viewings: list[_Viewing], rest: bool) -> list[Trial]:
     from edgeaffect.training.datasets.deap import original
 
     if not viewings:
@@ -133,7 +138,19 @@ def _original_trials(file: Path, viewings: list[_Viewing]) -> list[Trial]:
             "they cannot be matched. Move this file away, or use the preprocessed files."
         )
     ratings = [viewing.ratings for viewing in viewings]
-    return _trials(file, ratings, original.BASELINE_S, original.VIDEO_S, original.read_original)
+    trials = _trials(file, ratings, original.BASELINE_S, original.VIDEO_S, original.read_original)
+    if not rest:
+        return trials
+    # The rest is a recording of its own, so that the videos keep their times with or without it.
+    resting = Trial(
+        file.with_name(f"{file.name}#rest"),
+        f"{file.name} rest",
+        subject=file.stem,
+        session=file.name,
+        is_baseline=True,
+        reader=lambda _path: original.read_rest(file),
+    )
+    return [resting, *trials]
 
 
 def _trials(
@@ -148,6 +165,7 @@ def _trials(
             file,
             f"{file.name} trial {number + 1}",
             subject=file.stem,
+            session=file.name,
             onset_s=number * (baseline_s + video_s) + baseline_s,
             duration_s=video_s,
             baseline_s=baseline_s,
