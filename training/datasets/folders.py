@@ -108,7 +108,7 @@ def _entries(folder: Path) -> list[Path]:
 
 
 def _sidecar_fields(recording: Path) -> dict[str, str]:
-    """The label, subject and session that NAME.json gives for NAME.csv, under a manifest's names."""
+    """The label, subject and session that NAME.json gives for NAME.csv, if there is one."""
     sidecar, given = recording.with_suffix(".json"), {}
     # Most recordings have none, and one that cannot be read only has nothing to add.
     with suppress(OSError, ValueError, AttributeError, RecursionError):

@@ -175,6 +175,12 @@ class Recipe(ABC):
         """Score by the paper's own protocol, leaks included; None where there is no paper."""
         return None
 
+    def as_published_within_person(
+        self, dataset: Dataset, rows: Rows, seed: int
+    ) -> Published | None:
+        """The same for `--within-person`. Override it if `as_published` pools the people."""
+        return self.as_published(dataset, rows, seed)
+
     def rows_for_model(self, info: "ModelInfo", dataset: Dataset, progress: Progress) -> Rows:
         """The inputs of a finished model that does not run live, for trials without labels.
 

@@ -1,11 +1,14 @@
 """The figures and comparisons of Zhang et al., with the search inside the folds."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain, combinations
 
 import numpy as np
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 from sklearn.base import clone
 from sklearn.decomposition import PCA
 from sklearn.pipeline import Pipeline
@@ -15,6 +18,7 @@ from edgeaffect.training.method.classifier import balancing_weights
 from edgeaffect.training.method.folds import inner_folds
 from edgeaffect.training.method.published import trial_means
 from edgeaffect.training.method.recipe import Rows, Section, SectionTable
+from edgeaffect.training.recipes.clwf_pnn.across_people import paired_section, tukey_section
 from edgeaffect.training.recipes.clwf_pnn.levels import RAW, describe_level
 from edgeaffect.training.recipes.clwf_pnn.model import AREAS, Layout, chosen_columns, in_area
 from edgeaffect.training.recipes.clwf_pnn.search import CrossLevelSelector
@@ -24,6 +28,8 @@ from edgeaffect.training.signals.positions import region_of
 
 _FOLDS = 5
 _REDUCED_SET = 6
+_FEWEST = 3  # People for a test across them, and trials of each class for a person's own model.
+_CROSSED = "cross-level"
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,17 +44,36 @@ class LevelComparison:
     seed: int
 
     def sections(self) -> list[Section]:
+        """The report's sections. Those that need held-out groups are left out if there are none."""
         if not self._folds:
             return [self._selection()]
-        single = {
-            level: self._accuracy(self.layout.columns((level,))) for level in self.layout.levels
-        }
-        crossed = self._searched_accuracy("all")
-        best_level = max(self.layout.levels[:-1], key=single.__getitem__)
-        sections = [self._selection(), self._feature_groups(single, crossed)]
+        best_level = max(self.layout.levels[:-1], key=lambda at: self._groups[self._describe(at)])
+        sections = [self._selection(), self._feature_groups()]
         if len(self.layout.channels) > 1:
-            sections += self._electrode_sets(crossed)
-        return [*sections, self._picture(best_level)]
+            sections.append(self._electrode_sets())
+        return [*sections, self._picture(best_level), *self._across_people()]
+
+    @cached_property
+    def _groups(self) -> dict[str, float]:
+        """The accuracy of each group of features."""
+        layout = self.layout
+        single = {self._describe(at): self._accuracy(layout.columns((at,))) for at in layout.levels}
+        return single | {
+            "all searched levels": self._accuracy(layout.columns(layout.searched)),
+            _CROSSED: self._searched_accuracy("all"),
+        }
+
+    @cached_property
+    def _sets(self) -> dict[str, tuple[int, float]]:
+        """The size and the accuracy of each set of electrodes."""
+        channels = self.layout.channels
+        sets = {"all": (len(channels), self._groups[_CROSSED])}
+        for area in AREAS:
+            if found := in_area(channels, area):
+                sets[area] = len(found), self._searched_accuracy(area)
+        if len(channels) > _REDUCED_SET:
+            sets["searched"] = _REDUCED_SET, self._searched_accuracy("all", _REDUCED_SET)
+        return sets
 
     @cached_property
     def _folds(self) -> list[tuple[Indices, Indices]]:
@@ -93,12 +118,8 @@ class LevelComparison:
             ),
         )
 
-    def _feature_groups(self, single: dict[str, float], crossed: float) -> Section:
-        accuracies = {self._describe(level): value for level, value in single.items()}
-        accuracies["all searched levels"] = self._accuracy(
-            self.layout.columns(self.layout.searched)
-        )
-        accuracies["cross-level"] = crossed
+    def _feature_groups(self) -> Section:
+        accuracies = self._groups
         figure = Figure(figsize=(6.5, 1 + 0.28 * len(accuracies)), layout="constrained")
         axes = figure.subplots()
         axes.bar_label(axes.barh(list(accuracies), list(accuracies.values())), fmt=" %.2f")
@@ -113,29 +134,73 @@ class LevelComparison:
             figure,
         )
 
-    def _electrode_sets(self, crossed: float) -> list[Section]:
-        channels = self.layout.channels
-        table = [("all", len(channels), crossed)]
-        table += [
-            (area, len(found), self._searched_accuracy(area))
-            for area in AREAS
-            if (found := in_area(channels, area))
-        ]
+    def _electrode_sets(self) -> Section:
         text = "The cross-level search within each set, on the same folds."
-        if len(channels) > _REDUCED_SET:
-            table.append(("searched", _REDUCED_SET, self._searched_accuracy("all", _REDUCED_SET)))
-            text += f" {self._reduced_set()}"
-        header = ("Set", "Electrodes", "Balanced accuracy")
-        return [Section("Electrode sets", text, table=SectionTable(header, table))]
+        if "searched" in self._sets:
+            kept = self._reduced_set()
+            text += f" On all trials, a search for six keeps {', '.join(kept)}: {_regions(kept)}."
+        lines = [(name, *found) for name, found in self._sets.items()]
+        table = SectionTable(("Set", "Electrodes", "Balanced accuracy"), lines)
+        return Section("Electrode sets", text, table=table)
 
-    def _reduced_set(self) -> str:
+    def _reduced_set(self) -> list[str]:
         columns, labels = self.layout.columns(self.layout.searched), self.dataset.labels
         search = self._search("all", _REDUCED_SET)
         model = self.layout.fit(columns, search, self.rows, labels[self.rows.trial], self.groups)
-        kept = [self.layout.place(column)[0] for column in chosen_columns(model)]
-        regions = Counter(region_of(name) or "unplaced" for name in kept)
-        shares = ", ".join(f"{count} {region}" for region, count in regions.most_common())
-        return f"On all trials, a search for six keeps {', '.join(kept)}: {shares}."
+        return [self.layout.place(column)[0] for column in chosen_columns(model)]
+
+    def _on(self, trials: NDArray[np.bool_]) -> "LevelComparison":
+        """The same comparisons on some trials, which are held out one by one."""
+        rows = self.rows.of_trials(np.flatnonzero(trials))
+        return replace(self, rows=rows, groups=rows.trial)
+
+    def _across_people(self) -> list[Section]:
+        """The paper's Figures 6 and 7: a model for each person, and tests over the people."""
+        dataset = self.dataset
+        usable = np.isin(np.arange(len(dataset.trials)), self.rows.trial)
+        people = [
+            own
+            for own in (usable & (dataset.people == person) for person in np.unique(dataset.people))
+            if np.bincount(dataset.labels[own], minlength=len(dataset.classes)).min() >= _FEWEST
+        ]
+        if len(people) < _FEWEST:
+            return []
+        each = [self._on(own) for own in people]
+        text = "Each person has a model of their own, with trials held out."
+        groups = {name: [person._groups[name] for person in each] for name in self._groups}
+        sections = [tukey_section("Feature groups across people", text, groups, _CROSSED)]
+        if len(self.layout.channels) > 1 and len(self._sets) > 1:
+            sets = {name: [person._sets[name][1] for person in each] for name in self._sets}
+            sections.append(tukey_section("Electrode sets across people", text, sets))
+        if len(self.layout.channels) > _REDUCED_SET:
+            sections.append(self._reduced_sets(each))
+        if len(dataset.classes) == 3:
+            levels = {"all three": groups[_CROSSED]}
+            for pair in combinations(range(3), 2):
+                inside = np.isin(dataset.labels, pair)
+                name = " / ".join(dataset.classes[label] for label in pair)
+                levels[name] = [self._on(own & inside)._searched_accuracy("all") for own in people]
+            text += (
+                " Chance itself rises from 0.33 to 0.5, so two classes score higher on noise too."
+            )
+            sections.append(
+                paired_section("Two classes against three, across people", text, levels)
+            )
+        return sections
+
+    def _reduced_sets(self, people: Sequence["LevelComparison"]) -> Section:
+        kept = [person._reduced_set() for person in people]
+        names = [self.dataset.trials[person.rows.trial[0]].subject for person in people]
+        everyones = list(chain.from_iterable(kept))
+        counts = {name: float(everyones.count(name)) for name in self.layout.channels}
+        return Section(
+            "Each person's six electrodes",
+            f"A search for six on each person's trials keeps, in all, {_regions(everyones)}.",
+            scalp_maps({"Kept": counts}, "People"),
+            SectionTable(
+                ("Person", "Electrodes"), list(zip(names, map(", ".join, kept), strict=True))
+            ),
+        )
 
     def _picture(self, best_level: str) -> Section:
         means = trial_means(self.rows)
@@ -164,3 +229,8 @@ class LevelComparison:
             "in noise, so this picture is no evidence of accuracy.",
             figure,
         )
+
+
+def _regions(electrodes: Sequence[str]) -> str:
+    regions = Counter(region_of(name) or "unplaced" for name in electrodes)
+    return ", ".join(f"{count} {region}" for region, count in regions.most_common())

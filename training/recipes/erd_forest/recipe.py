@@ -14,6 +14,7 @@ from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.extraction.plan import RowPlan
 from edgeaffect.training.extraction.planned import PlannedRecipe, chosen_eeg
 from edgeaffect.training.method.converters import register_converters
+from edgeaffect.training.method.published import mean_over_people
 from edgeaffect.training.method.recipe import (
     Deployment,
     Effort,
@@ -129,19 +130,34 @@ class ErdForest(PlannedRecipe):
 
     def as_published(self, dataset: Dataset, rows: Rows, seed: int) -> Published:
         labels, people = dataset.labels[rows.trial], dataset.people[rows.trial]
-        elimination = ForestElimination(self.keep, self.drop, self.trees, True, seed)
-        x = elimination.fit_transform(rows.x, labels)
         # With one average for each person and class, the paper leaves out one vector at a time.
         by_person = len(set(people)) > 1 and np.bincount(people).max() > len(dataset.classes)
-        units = people if by_person else np.arange(len(labels))
+        accuracy = self._leaky_accuracy(rows, labels, people if by_person else rows.trial, seed)
+        return Published(accuracy, self._protocol(rows, "person" if by_person else "trial"))
+
+    def as_published_within_person(
+        self, dataset: Dataset, rows: Rows, seed: int
+    ) -> Published | None:
+        return mean_over_people(
+            dataset,
+            rows,
+            lambda own, labels: self._leaky_accuracy(own, labels, own.trial, seed),
+            f"Per person, {self._protocol(rows, 'trial')}",
+        )
+
+    def _leaky_accuracy(self, rows: Rows, labels: Indices, units: Indices, seed: int) -> float:
+        """Eliminate on all rows, and only then leave out each of `units` in turn."""
+        elimination = ForestElimination(self.keep, self.drop, self.trees, True, seed)
+        x = elimination.fit_transform(rows.x, labels)
         answers = np.empty_like(labels)
         forest = GiniForest(self.trees, np.random.RandomState(seed))
         for unit in np.unique(units):
             out = units == unit
             answers[out] = forest.fit(x[~out], labels[~out]).predict(x[out])
-        return Published(
-            float(np.mean(answers == labels)),
-            f"{x.shape[1]} of {rows.x.shape[1]} features chosen on all trials, then the forest "
-            f"scored on the same trials, leaving out one {'person' if by_person else 'trial'} "
-            "at a time.",
+        return float(np.mean(answers == labels))
+
+    def _protocol(self, rows: Rows, unit: str) -> str:
+        return (
+            f"{min(self.keep, len(rows.names))} of {len(rows.names)} features chosen on all trials, "
+            f"then the forest scored on the same trials, leaving out one {unit} at a time."
         )

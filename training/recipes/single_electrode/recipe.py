@@ -62,9 +62,14 @@ class SingleElectrode(StreamRecipe):
     def sections(
         self, dataset: Dataset, rows: Rows, estimator: Estimator, groups: Indices, seed: int
     ) -> list[Section]:
-        from edgeaffect.training.recipes.single_electrode.report import means_section, tree_section
+        from edgeaffect.training.recipes.single_electrode import report
 
-        return [tree_section(dataset, rows, estimator), means_section(dataset, rows)]
+        return [
+            report.tree_section(dataset, rows, estimator),
+            report.means_section(dataset, rows),
+            *report.anova_sections(dataset, rows),
+            *report.ratings_sections(dataset),
+        ]
 
     def as_published(self, dataset: Dataset, rows: Rows, seed: int) -> Published | None:
         random = np.random.default_rng(seed)

@@ -1,7 +1,8 @@
 """A linear SVM for each pair of classes and each channel, and the poll among them."""
 
+from copy import copy
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -139,3 +140,15 @@ class PairwisePoll(GroupedClassifier):
         margins = graph.affine(graph.apply("Sub", rows, self.centre_), self.weights_, self.offsets_)
         shares = graph.affine(graph.apply("Sigmoid", margins), self.tally_, self.base_votes_)
         return graph.apply("Max", shares, [0.0])
+
+
+def voters_only(poll: PairwisePoll) -> PairwisePoll:
+    """A copy of a fitted poll that gives the same answers from its voting channels' columns."""
+    votes = poll.voters_.any(axis=0)
+    columns = np.repeat(votes, len(poll.centre_) // poll.n_channels)
+    smaller = copy(poll)
+    smaller.n_channels, smaller.n_features_in_ = int(votes.sum()), int(columns.sum())
+    smaller.hyperplanes_ = [list(compress(planes, votes)) for planes in poll.hyperplanes_]
+    smaller.accuracies_, smaller.voters_ = poll.accuracies_[:, votes], poll.voters_[:, votes]
+    smaller.centre_, smaller.weights_ = poll.centre_[columns], poll.weights_[columns]
+    return smaller

@@ -1,8 +1,8 @@
 """The method of Placidi et al., from a dataset to a model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from itertools import combinations
+from itertools import compress
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -34,7 +34,15 @@ from edgeaffect.training.method.recipe import (
     Section,
 )
 from edgeaffect.training.recipes.wavelet_svm.plan import FEATURES, MeyerPlan, check_rate
-from edgeaffect.training.recipes.wavelet_svm.poll import PairwisePoll, fit_hyperplane, pair_accuracy
+from edgeaffect.training.recipes.wavelet_svm.poll import (
+    PairwisePoll,
+    voters_only,
+)
+from edgeaffect.training.recipes.wavelet_svm.published import (
+    by_channel,
+    pair_results,
+    training_quarter,
+)
 from edgeaffect.training.recipes.wavelet_svm.statistics import (
     FEWEST_SAMPLES,
     STATISTICS,
@@ -112,14 +120,26 @@ class WaveletSvm(GatedRecipe):
     def deploy(self, estimator: Estimator, rows: Rows) -> Deployment:
         register_converters(PairwisePoll)
         used = np.flatnonzero(estimator.weights_.any(axis=1))
-        return Deployment(estimator, rows, {"features": [rows.names[column] for column in used]})
+        choices = {"features": [rows.names[column] for column in used]}
+        if rows.extractor is None:
+            return Deployment(estimator, rows, choices)
+        # New recordings need only the channels that vote, unless all electrodes clean the eyes.
+        plan, votes = MeyerPlan.of(rows), estimator.voters_.any(axis=0)
+        if self.eyes == "keep":
+            plan = replace(plan, channels=tuple(compress(plan.channels, votes)))
+        kept = rows.of_columns(np.flatnonzero(np.repeat(votes, len(STATISTICS))).tolist())
+        kept = replace(kept, extractor=rows.extractor | plan.to_extractor())
+        return Deployment(voters_only(estimator), kept, choices)
 
     def sections(
         self, dataset: Dataset, rows: Rows, estimator: Estimator, groups: Indices, seed: int
     ) -> list[Section]:
-        from edgeaffect.training.recipes.wavelet_svm.report import poll_sections
+        from edgeaffect.training.recipes.wavelet_svm.report import poll_sections, study_sections
 
-        return poll_sections(dataset, rows, estimator, groups)
+        sections = poll_sections(dataset, rows, estimator, groups)
+        if dataset.strongest and rows.extractor:
+            sections += study_sections(dataset, rows, estimator, seed)
+        return sections
 
     def as_published(self, dataset: Dataset, rows: Rows, seed: int) -> Published | None:
         return mean_over_people(
@@ -143,20 +163,10 @@ class WaveletSvm(GatedRecipe):
     def _best_channels_accuracy(
         self, random: np.random.Generator, rows: Rows, labels: Indices
     ) -> float:
-        training = np.zeros(len(labels), bool)
-        for label in np.unique(labels):
-            members = random.permutation(np.flatnonzero(labels == label))
-            training[members[: -(-len(members) // 4)]] = True
-        channels = np.hsplit(rows.x.astype(np.float64), len(rows.names) // len(STATISTICS))
+        training, channels = training_quarter(labels, random), by_channel(rows.x)
         votes = np.zeros((len(labels), labels.max() + 1))
-        for first, second in combinations(np.unique(labels), 2):
-            inside, is_second = np.isin(labels, (first, second)), labels == second
-            fitted, scored = inside & training, inside & ~training
-            margins = [
-                fit_hyperplane(x[fitted], is_second[fitted], self.n_features, self.cost).margins(x)
-                for x in channels
-            ]
-            accuracies = [pair_accuracy(each[scored], is_second[scored]) for each in margins]
-            best = margins[int(np.argmax(accuracies))]
-            votes[np.arange(len(labels)), np.where(best > 0, second, first)] += 1
+        for pair in pair_results(channels, labels, training, self.n_features, self.cost):
+            best = int(pair.accuracies.argmax())
+            margins = pair.planes[best].margins(channels[best])
+            votes[np.arange(len(labels)), np.where(margins > 0, pair.second, pair.first)] += 1
         return float((votes.argmax(axis=1) == labels)[~training].mean())

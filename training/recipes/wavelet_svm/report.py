@@ -1,4 +1,4 @@
-"""The figures and the table of Placidi et al., with every accuracy from held-out groups."""
+"""The figures and the table of Placidi et al., on held-out groups and as published."""
 
 import numpy as np
 from sklearn.base import clone
@@ -6,11 +6,18 @@ from sklearn.base import clone
 from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.method.recipe import Rows, Section, SectionTable
 from edgeaffect.training.recipes.wavelet_svm.plan import MeyerPlan
-from edgeaffect.training.recipes.wavelet_svm.poll import PairwisePoll
+from edgeaffect.training.recipes.wavelet_svm.poll import Hyperplane, PairwisePoll
+from edgeaffect.training.recipes.wavelet_svm.published import (
+    by_channel,
+    pair_results,
+    training_quarter,
+)
 from edgeaffect.training.recipes.wavelet_svm.statistics import STATISTICS
 from edgeaffect.training.report.scalp import scalp_maps
 from edgeaffect.training.signals.arrays import Floats, Indices
 from edgeaffect.training.signals.positions import mirror_of
+
+_BEST_CHANNELS = 7  # The most that the paper's table lists.
 
 
 def poll_sections(
@@ -20,14 +27,19 @@ def poll_sections(
     classes = [dataset.classes[label] for label in poll.classes_]
     pairs = [f"{classes[first]} / {classes[second]}" for first, second in poll.pairs_]
     if rows.settings:
-        chosen = [(pair, _features(poll, at, 0)) for at, pair in enumerate(pairs)]
+        chosen = [(pair, _features(poll.hyperplanes_[at][0])) for at, pair in enumerate(pairs)]
         table = SectionTable(("Pair", "Features, by weight"), chosen)
         return [
             Section("Best features", "What PCA selected for each pair of classes.", table=table)
         ]
     channels = MeyerPlan.of(rows).channels
     voters = [
-        (pairs[at], channels[on], _shown(poll.accuracies_[at, on]), _features(poll, at, on))
+        (
+            pairs[at],
+            channels[on],
+            _shown(poll.accuracies_[at, on]),
+            _features(poll.hyperplanes_[at][on]),
+        )
         for at, on in np.argwhere(poll.voters_)
     ]
     marked = {pair: [row[1] for row in voters if row[0] == pair] for pair in pairs}
@@ -57,18 +69,15 @@ def _flip_section(
     pairs: list[str],
     channels: tuple[str, ...],
 ) -> list[Section]:
-    mirrors = [
-        channels.index(mirror) if (mirror := mirror_of(name)) in channels and mirror else at
-        for at, name in enumerate(channels)
-    ]
+    mirrors = _mirrors(channels)
     paired = np.array(mirrors) != np.arange(len(channels))
     if not paired.any():
         return []
-    by_channel = rows.x.reshape(len(rows.x), len(channels), -1)
+    windows = rows.x.reshape(len(rows.x), len(channels), -1)
     flipped = np.empty_like(poll.accuracies_)
     for at, (first, second) in enumerate(poll.classes_[poll.pairs_]):
         inside = np.isin(labels, (first, second))
-        x = np.where((labels == second)[:, None, None], by_channel[:, mirrors], by_channel)[inside]
+        x = np.where((labels == second)[:, None, None], windows[:, mirrors], windows)[inside]
         refitted = clone(poll).fit(x.reshape(len(x), -1), labels[inside], groups[inside])
         flipped[at] = refitted.accuracies_[0]
     means = [
@@ -87,15 +96,75 @@ def _flip_section(
     ]
 
 
+def study_sections(dataset: Dataset, rows: Rows, poll: PairwisePoll, seed: int) -> list[Section]:
+    """The paper's Table 1 and Figure 3: each person alone, by the paper's own protocol."""
+    names, random = MeyerPlan.of(rows).channels, np.random.default_rng(seed)
+    lines, maps = [], {}
+    for person in np.unique(dataset.people):
+        own = rows.of_trials(np.flatnonzero(dataset.people == person))
+        labels = dataset.labels[own.trial]
+        if np.bincount(labels, minlength=len(dataset.classes)).min() < 2:
+            continue
+        subject = dataset.trials[own.trial[0]].subject or "-"
+        channels, training = by_channel(own.x), training_quarter(labels, random)
+        results = {
+            f"{dataset.classes[pair.first]} / {dataset.classes[pair.second]}": pair
+            for pair in pair_results(channels, labels, training, poll.n_features, poll.C)
+        }
+        lines += [
+            (subject, title, names[at], _shown(pair.accuracies[at]), _features(pair.planes[at]))
+            for title, pair in results.items()
+            for at in np.argsort(-pair.accuracies, kind="stable")[:_BEST_CHANNELS]
+            if pair.accuracies[at] > poll.min_accuracy
+        ]
+        positive = dataset.classes.index("positive")
+        emotions = np.isin(labels, (dataset.classes.index("negative"), positive))
+        flipped = np.where((labels == positive)[:, None], channels[_mirrors(names)], channels)
+        (results["negative / flipped positive"],) = pair_results(
+            flipped[:, emotions], labels[emotions], training[emotions], poll.n_features, poll.C
+        )
+        maps[subject] = {title: pair.accuracies for title, pair in results.items()}
+    if not maps:
+        return []
+    # The paper draws its worst case. The flipped map does not count towards that.
+    worst = min(maps, key=lambda subject: np.mean(list(maps[subject].values())[:-1]))
+    caveat = (
+        "A quarter of the person's windows trains, and the other windows of the same trials are "
+        "scored. That can recognise the trial and not the emotion, so it is no evidence."
+    )
+    heads = _maps(list(maps[worst]), names, np.array(list(maps[worst].values())))
+    return [
+        Section(
+            f"As published: accuracy per channel for {worst}, the worst case",
+            caveat,
+            scalp_maps(heads, "Accuracy", centre=0.5),
+        ),
+        Section(
+            "As published: each person's best channels and features",
+            f"Up to {_BEST_CHANNELS} channels above {poll.min_accuracy:.0%} for each pair. {caveat}",
+            table=SectionTable(
+                ("Person", "Pair", "Channel", "Accuracy", "Features, by weight"), lines
+            ),
+        ),
+    ]
+
+
+def _mirrors(channels: tuple[str, ...]) -> list[int]:
+    """For each channel, the index of its mirror image, or its own if there is none."""
+    return [
+        channels.index(mirror) if (mirror := mirror_of(name)) in channels and mirror else at
+        for at, name in enumerate(channels)
+    ]
+
+
 def _maps(
     pairs: list[str], channels: tuple[str, ...], accuracies: Floats
 ) -> dict[str, dict[str, float]]:
     return {pair: dict(zip(channels, accuracies[at], strict=True)) for at, pair in enumerate(pairs)}
 
 
-def _features(poll: PairwisePoll, pair: int, channel: int) -> str:
-    columns = poll.hyperplanes_[pair][channel].columns
-    return ", ".join(f"f{column + 1} {STATISTICS[column]}" for column in columns)
+def _features(plane: Hyperplane) -> str:
+    return ", ".join(f"f{column + 1} {STATISTICS[column]}" for column in plane.columns)
 
 
 def _shown(accuracy: float) -> float | str:
