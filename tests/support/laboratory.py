@@ -105,7 +105,9 @@ def write_deap_ratings(folder, labels, videos, person=1):
     (folder / "participant_ratings.csv").write_text("\n".join(lines) + "\n")
 
 
-def write_deap_bdf(path, signals, codes, rate_hz, status_names=("Status",)):
+def write_deap_bdf(
+    path, signals, codes, rate_hz, status_names=("Status",), idle=0, skin_units="nS"
+):
     """`signals` by name, and marker `codes` by second, as BioSemi stores them."""
     length = len(next(iter(signals.values())))
     status = np.zeros(length)
@@ -117,14 +119,14 @@ def write_deap_bdf(path, signals, codes, rate_hz, status_names=("Status",)):
             values,
             rate_hz,
             label=name,
-            physical_dimension="Celsius" if name == "Temp" else "uV",
+            physical_dimension={"Temp": "Celsius", "GSR1": skin_units}.get(name, "uV"),
             physical_range=(-262144, 262143),
         )
         for name, values in signals.items()
     ]
     for place, name in enumerate(status_names, 1):
         # The amplifier's own flags sit above the markers, and make the number negative.
-        values = status - 0x640000 if place == len(status_names) else status * 0
+        values = status + (idle or -0x640000) if place == len(status_names) else status * 0
         stored.append(edfio.BdfSignal(values, rate_hz, label=name, physical_range=full))
     edfio.Bdf(stored, patient=edfio.Patient(name="simulated")).write(path)
     return path

@@ -124,7 +124,7 @@ class Dataset:
 
     def __repr__(self) -> str:
         counts = Counter(trial.label for trial in self.trials if trial.label)
-        classes = [f"{label} {counts[label]}" for label in sorted(counts, key=str.casefold)]
+        classes = [f"{label}: {counts[label]}" for label in sorted(counts, key=str.casefold)]
         people = len(set(self.people.tolist()))
         parts = (
             f"{len(self.trials)} trials" + f" ({few_of(classes)})" * bool(classes),

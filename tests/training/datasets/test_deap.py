@@ -134,3 +134,17 @@ def test_original_files_are_read_by_channel_name_and_marker(tmp_path, person, st
     assert np.allclose(read["vEOG"], video["EXG3"] - video["EXG4"], atol=0.1)
     assert np.allclose(read["Temp"], video["Temp"], atol=0.1)
     assert recording.simulated
+
+
+def test_the_later_originals_idle_high_and_hold_skin_resistance(tmp_path, person):
+    names = [*GENEVA, *(f"EXG{n}" for n in range(1, 9)), "GSR1", "Resp", "Plet", "Temp"]
+    signals = {name: np.random.default_rng(0).normal(0, 50, 100 * 64) for name in names}
+    signals["GSR1"][:] = 200_000
+    codes = {1: 1, 3: 1, 30: 3, 35: 4, 95: 5, 97: 1}
+    path = write_deap_bdf(tmp_path / "s24.bdf", signals, codes, 64, ("",), 0x19FF00, "Ohm")
+    write_deap_ratings(tmp_path, person["labels"], [1], person=24)
+    rest, trial = list_trials(path, rest=True)
+    assert trial.reader(path).samples[DEAP_CHANNELS.index("GSR")] == pytest.approx(5000, abs=0.01)
+    resting = rest.reader(rest.path)
+    assert resting.duration_s == 27  # It ends early, at the first fixation.
+    assert np.allclose(resting.samples[-1], signals["Temp"][3 * 64 : 30 * 64], atol=0.1)

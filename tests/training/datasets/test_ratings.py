@@ -1,4 +1,4 @@
-"""The note on ratings that contradict a trial's class."""
+"""Ratings that contradict a trial's class, and rest as a class."""
 
 import pytest
 
@@ -40,3 +40,15 @@ def test_ratings_are_judged_on_their_own_scale(tmp_path):
     manifest(tmp_path, ["happy,0.8,0", "sad,-0.5,0", "sad,0.5,0"])
     assert load_dataset(tmp_path).notes == ()
     assert "1 of 3 trials" in load_dataset(tmp_path, scale=(-1, 1)).notes[0]
+
+
+def test_rest_is_cut_into_trials_as_long_as_the_others(tmp_path):
+    write_signal(tmp_path / "all.csv", seconds=12)
+    rows = ["all.csv,,baseline,0,7", "all.csv,task,trial,7,2", "all.csv,task,trial,9,2"]
+    (tmp_path / "manifest.csv").write_text(
+        "\n".join(["path,label,role,onset,duration", *rows]), "utf-8"
+    )
+    dataset = load_dataset(tmp_path, rest=True)
+    found = [(trial.label, trial.onset_s, trial.duration_s) for trial in dataset.trials]
+    assert found == [("rest", 0, 2), ("rest", 2, 2), ("rest", 4, 2), ("task", 7, 2), ("task", 9, 2)]
+    assert "by its time alone" in dataset.notes[0]

@@ -158,6 +158,6 @@ class ErdForest(PlannedRecipe):
 
     def _protocol(self, rows: Rows, unit: str) -> str:
         return (
-            f"{min(self.keep, len(rows.names))} of {len(rows.names)} features chosen on all trials, "
-            f"then the forest scored on the same trials, leaving out one {unit} at a time."
+            f"{min(self.keep, len(rows.names))} of {len(rows.names)} features chosen on all "
+            f"trials, then the forest scored on the same trials, leaving out one {unit} at a time."
         )

@@ -141,7 +141,8 @@ def study_sections(dataset: Dataset, rows: Rows, poll: PairwisePoll, seed: int) 
         ),
         Section(
             "As published: each person's best channels and features",
-            f"Up to {_BEST_CHANNELS} channels above {poll.min_accuracy:.0%} for each pair. {caveat}",
+            f"Up to {_BEST_CHANNELS} channels above {poll.min_accuracy:.0%} for each pair. "
+            + caveat,
             table=SectionTable(
                 ("Person", "Pair", "Channel", "Accuracy", "Features, by weight"), lines
             ),

@@ -121,3 +121,22 @@ def test_on_noise_only_the_published_protocol_beats_chance():
 def test_an_area_without_electrodes_is_refused():
     with pytest.raises(DatasetError, match="area=all"):
         ClwfPnn(area="posterior").check(noise_dataset(channels=("Fp1", "Fp2")))
+
+
+def test_people_are_compared_by_anova_tukey_and_t_tests():
+    dataset = noise_dataset(
+        channels=ELECTRODES[:7],
+        effect=("F3", (34, 60), 120),
+        classes=("sad", "neutral", "glad"),
+        gains=(1.0, 1.1, 0.9),
+        n_trials=9,
+        duration_s=1,
+        rate_hz=128,
+    )
+    found = fitted(ClwfPnn(generations=2), dataset)[2]()
+    sets = {row[:2]: row[2] for row in found["Electrode sets across people"].table.rows}
+    assert sets["frontal", "posterior"] > 0.2
+    assert "One-way ANOVA: F(3, 8)" in found["Electrode sets across people"].text
+    assert all("cross-level" in row for row in found["Feature groups across people"].table.rows)
+    assert len(found["Two classes against three, across people"].table.rows) == 3
+    assert all("F3" in kept for _, kept in found["Each person's six electrodes"].table.rows)

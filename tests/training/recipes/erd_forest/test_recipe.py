@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from sklearn.ensemble import RandomForestClassifier
@@ -157,3 +159,17 @@ def test_power_at_c3_falls_for_imagined_fists_and_not_for_feet(real_data):
     feet, fists = (np.median(erd[dataset.labels == label]) for label in (0, 1))
     assert fists > 0.4
     assert feet < 0.1
+
+
+def test_as_published_within_person_does_not_pool_the_people():
+    first = session(rhythm("O1", 10, 40), channels=("O1",), trials=8, people=2)
+    swapped = [
+        replace(trial, label="ab"[trial.label == "a"]) if person else trial
+        for trial, person in zip(first.trials, first.people, strict=True)
+    ]
+    dataset, recipe = replace(first, trials=tuple(swapped)), ErdForest(trees=20)
+    rows = recipe.extract(dataset, no_progress)
+    assert recipe.as_published(dataset, rows, 0).accuracy < 0.2
+    within = recipe.as_published_within_person(dataset, rows, 0)
+    assert within.accuracy > 0.8
+    assert within.protocol.startswith("Per person")

@@ -1,5 +1,8 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from scipy import stats
 
 from edgeaffect.training.datasets.dataset import no_progress
 from edgeaffect.training.recipes.single_electrode import SingleElectrode
@@ -35,3 +38,24 @@ def test_on_noise_only_the_published_protocol_beats_chance():
     evaluation = held_out(noise, SingleElectrode(), as_published=True)
     assert evaluation.balanced_accuracy < 0.5
     assert evaluation.as_published.accuracy > 0.7
+
+
+def test_the_report_has_each_persons_anova_and_the_classes_ratings():
+    dataset = noise_dataset(effect=("Fp1", (8, 13), 30), n_trials=8, gains=(1.0, 1.2), duration_s=3)
+    rated = [
+        replace(trial, ratings={"valence": 2 + 5 * label + person, "arousal": 4})
+        for trial, label, person in zip(dataset.trials, dataset.labels, dataset.people, strict=True)
+    ]
+    rows, _, sections = fitted(SingleElectrode(), replace(dataset, trials=tuple(rated)))
+    found = sections()
+    table = found["ANOVA for each person and feature"].table
+    alpha = [
+        rows.x[rows.trial == trial, 2].mean(dtype=float)
+        for trial in np.flatnonzero(dataset.people == 1)
+    ]
+    labels = dataset.labels[dataset.people == 1]
+    # With two classes, F is the square of Student's t.
+    t, p = stats.ttest_ind(np.compress(labels, alpha), np.compress(1 - labels, alpha))
+    assert (table.header[3], table.rows[1][0]) == ("alpha.mean", "p1")
+    assert table.rows[1][3] == f"{t**2:.3g} (p = {p:.2g}) *"
+    assert found["Ratings of each class"].table.rows == [("calm", 8, 2.5, 4), ("tense", 8, 7.5, 4)]

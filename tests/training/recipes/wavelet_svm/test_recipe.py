@@ -88,6 +88,8 @@ def test_a_planted_channel_is_found_reported_and_exported(tmp_path):
     train(dataset, tmp_path / "m.onnx", WaveletSvm(), permutations=0, folds=2, jobs=1)
     reordered = noise_dataset(1, channels=ELECTRODES[::-1], effect=EFFECT, rate_hz=128, n_trials=8)
     assert evaluate_model(tmp_path / "m.onnx", reordered, permutations=0).balanced_accuracy == 1
+    voter = noise_dataset(1, channels=("P4", "Oz"), effect=EFFECT, rate_hz=128, n_trials=8)
+    assert evaluate_model(tmp_path / "m.onnx", voter, permutations=0).balanced_accuracy == 1
 
 
 def test_mirror_image_classes_look_alike_once_flipped():
