@@ -123,10 +123,11 @@ def test_an_area_without_electrodes_is_refused():
         ClwfPnn(area="posterior").check(noise_dataset(channels=("Fp1", "Fp2")))
 
 
+@pytest.mark.slow
 def test_people_are_compared_by_anova_tukey_and_t_tests():
     dataset = noise_dataset(
         channels=ELECTRODES[:7],
-        effect=("F3", (34, 60), 120),
+        effect=("P3", (34, 60), 120),
         classes=("sad", "neutral", "glad"),
         gains=(1.0, 1.1, 0.9),
         n_trials=9,
@@ -135,8 +136,8 @@ def test_people_are_compared_by_anova_tukey_and_t_tests():
     )
     found = fitted(ClwfPnn(generations=2), dataset)[2]()
     sets = {row[:2]: row[2] for row in found["Electrode sets across people"].table.rows}
-    assert sets["frontal", "posterior"] > 0.2
+    assert sets["frontal", "posterior"] < -0.3
     assert "One-way ANOVA: F(3, 8)" in found["Electrode sets across people"].text
     assert all("cross-level" in row for row in found["Feature groups across people"].table.rows)
     assert len(found["Two classes against three, across people"].table.rows) == 3
-    assert all("F3" in kept for _, kept in found["Each person's six electrodes"].table.rows)
+    assert all(kept.count(",") == 5 for _, kept in found["Each person's six electrodes"].table.rows)

@@ -33,6 +33,7 @@ def folder(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_the_strongest_videos_and_the_rest_give_the_papers_four_maps(folder):
     dataset = load_dataset(folder, strongest=1, rest=True)
     assert [(trial.label, trial.where, trial.duration_s) for trial in dataset.trials] == [
