@@ -13,7 +13,7 @@ from edgeaffect.prediction import possible_hops
 from edgeaffect.recording import Gap, Recording
 from edgeaffect.recordings import to_single_channel
 from edgeaffect.settings import Settings
-from edgeaffect.training.datasets.dataset import Dataset, Progress
+from edgeaffect.training.datasets.dataset import ROUNDED_TIMES_S, Dataset, Progress
 from edgeaffect.training.datasets.sharing import least_gap_s
 from edgeaffect.training.datasets.trial import Trial
 from edgeaffect.training.extraction.stream_options import training_gate
@@ -84,7 +84,9 @@ def span_rows(
     blocks: list[NDArray[np.float32]] = [np.empty((0, len(columns)), np.float32)] * len(trials)
     offered = np.zeros(len(trials), np.intp)
     reach_s = _reach_s(settings)
-    alone = reach_s > 0 and least_gap_s(trials) < reach_s
+    # Trials that were stored one to a row each start at a break, where no span may start early.
+    after_breaks = [0 < trial.unbroken_s[0] > trial.onset_s - ROUNDED_TIMES_S for trial in trials]
+    alone = 2 * sum(after_breaks) > len(trials) or (reach_s > 0 and least_gap_s(trials) < reach_s)
     for recording, indices in channels:
         whole = None if alone else compute_features(recording, settings)
         for index in indices:
