@@ -31,6 +31,8 @@ class SourceRequest:
         """Connect, or raise an `EdgeAffectError`."""
         if self.source == "-":
             raise SettingsError("The app cannot read standard input. Give a port or a file.")
+        if "\0" in self.source:
+            raise SettingsError(f"{self.source!r} cannot be a source. Type it again.")
         try:
             rate_hz = float(self.rate_hz) if self.rate_hz else None
         except ValueError:

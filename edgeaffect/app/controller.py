@@ -104,13 +104,13 @@ class App:
     def do_dismiss(self) -> None:
         """Take the message away, as every order does."""
 
-    def do_search(self) -> None:
-        """Look for headsets in the background."""
+    def do_search(self, lsl: bool = False) -> None:
+        """Look for headsets in the background; with `lsl`, for streams on the network too."""
 
         def search() -> None:
             found, notes = [], list[str]()
             try:
-                found = [dataclasses.asdict(each) for each in find_devices(on_note=notes.append)]
+                found = [*map(dataclasses.asdict, find_devices(lsl=lsl, on_note=notes.append))]
             finally:
                 self._devices = {"searching": False, "found": found, "notes": notes}
 

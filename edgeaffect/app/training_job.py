@@ -46,9 +46,10 @@ class TrainingJob:
             except (EOFError, OSError):
                 news = ("failed", "It stopped without a reason; the terminal may show one.")
             match news:
-                case ("progress", stage, self._share) if stage not in self._stages:
-                    self._stages.append(stage)
-                case ("failed", self._error):
+                case ("progress", stage, share):
+                    self._stages, self._share = [*dict.fromkeys([*self._stages, stage])], share
+                case ("failed", error):
+                    self._error = error
                     self._end("failed")
                 case ("done",):
                     self._end("done")

@@ -45,6 +45,7 @@ export function connectStep(order) {
   }
 
   byId("simulate").onclick = () => connect({ source: "simulated" });
+  byId("search-lsl").onclick = () => order("search", { lsl: true });
   byId("choose-file").onclick = () => byId("file").click();
   byId("file").onchange = ({ target }) => target.files[0] && upload(target.files[0]);
   onSubmit(form, connect);
@@ -57,9 +58,10 @@ export function connectStep(order) {
     setStatus(byId("connected-name"), words, isOpen(view) ? "good" : "idle");
     setText(byId("search-result"), describeSearch(devices));
     showList(byId("search-notes"), devices.notes, (note) => element("li", "", note));
-    showList(byId("devices"), devices.found, ({ source, name, detail, likely }) =>
-      pick(name, detail, () => {
-        if (likely) return connect({ source });
+    showList(byId("devices"), devices.found, ({ source, name, kind, detail, likely }) =>
+      pick(name, name === source ? detail : `${source}: ${detail}`, () => {
+        if (likely || kind !== "serial") return connect({ source });
+        // Any other port is probably a board that prints numbers, and those need a rate.
         fillIn(source);
         form.elements.rate_hz.focus();
       }),
