@@ -151,6 +151,7 @@ class Connection:
             "status": self.status,
             "live": bool(headset and headset.live),
             "problem": headset.problem if headset else self.failure,
+            "needs_rate": bool(headset and headset.problem_code == "needs_rate"),
             "recording": take
             and {
                 "name": f"{take.path.parent.name}/{take.path.name}",

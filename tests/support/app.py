@@ -1,10 +1,15 @@
 """`edgeaffect app` in a browser, worked as a user would."""
 
+import asyncio
+import json
 import os
+import time
 from contextlib import contextmanager
 
+import aiohttp
+
 from support.commands import running
-from support.waiting import eventually
+from support.waiting import PATIENCE_S, eventually
 
 # Rates each trial as soon as it is asked, which a test could not do at twenty times real time.
 _RATE = """
@@ -74,6 +79,9 @@ class User:
         """From a sitting's first screen to the end of it."""
         self.browser.script(_RATE)
         self.click("#start")
+        self.wait_for_the_end()
+
+    def wait_for_the_end(self):
         kept = None
         # Each wait is for one more trial, so that a sitting may take any time.
         while kept != "over":
@@ -90,3 +98,72 @@ class User:
             "return document.body.classList.contains('in-sitting')"
             " ? document.getElementById('progress').textContent : 'over'"
         )
+
+
+class Remote:
+    """The page's side of the stream, with no browser."""
+
+    def __init__(self, url):
+        self.url, self.view, self.readings = url, {}, []
+        self._runner = asyncio.Runner()
+        self._runner.run(self._open())
+
+    async def _open(self):
+        self._session = aiohttp.ClientSession()
+        self._stream = await self._session.ws_connect(self.url.replace("/?", "/stream?"))
+
+    def send(self, message):
+        self._runner.run(self._stream.send_str(json.dumps(message)))
+
+    def do(self, action, **details):
+        self.send({"do": action, **details})
+
+    def until(self, condition):
+        """Take news until `condition(view)` gives something true, and return that."""
+        deadline = time.monotonic() + PATIENCE_S
+        while not (self.view and (result := condition(self.view))):
+            assert time.monotonic() < deadline, self.view["message"]
+            news = self._runner.run(self._stream.receive_json(timeout=PATIENCE_S))
+            self._runner.run(self._stream.send_str(""))
+            self.view = news["view"] or self.view
+            self.readings += news["readings"]
+        return result
+
+    def told(self, words):
+        return self.until(
+            lambda view: words in (text := (view["message"] or {}).get("text", "")) and text
+        )
+
+    def connect(self, source, **options):
+        before = (self.until(dict)["connection"] or {}).get("number")
+        self.do("connect", source=str(source), **options)
+
+        def settled(view):
+            now = view["connection"]
+            return now and now["number"] != before and now["status"] != "connecting" and now
+
+        connection = self.until(settled)
+        self.readings.clear()
+        return connection
+
+    def sit(self, trials=None, **request):
+        """Follow a sitting to its end, or until the folder has that many trials."""
+        self.do("calibrate", **request)
+        self.until(lambda view: view["sitting"])
+        answered = None
+
+        def follow(view):
+            nonlocal answered
+            sitting = view["sitting"]
+            if not sitting or sitting["kept"] == trials:
+                return True
+            if answered != (answered := (sitting["phase"], sitting["turn"])) and (
+                action := {"ready": "start", "stimulus": "shown"}.get(sitting["phase"])
+            ):
+                self.send({"action": action, "turn": sitting["turn"]})
+
+        self.until(follow)
+
+    def close(self):
+        self._runner.run(self._session.close())
+        self._runner.close()

@@ -1,6 +1,7 @@
 // Connect: a headset in reach, a file, the simulated wearer, or any SOURCE typed out.
 
 import { byId, element, onSubmit, setStatus, setText, showList } from "./dom.js";
+import { live } from "./monitor.js";
 
 export const isOpen = (view) => view.connection?.status === "open";
 export const needsSignal = (view) => (["open", "ended"].includes(view.connection?.status) ? null : "connect");
@@ -34,6 +35,13 @@ export function connectStep(order) {
     byId("other").open = true;
   }
 
+  function askForRate(source) {
+    fillIn(source);
+    location.hash = "connect";
+    // After a change of step has moved the focus.
+    setTimeout(() => form.elements.rate_hz.focus(), 100);
+  }
+
   async function upload(file) {
     const button = byId("choose-file");
     button.disabled = true;
@@ -48,6 +56,7 @@ export function connectStep(order) {
   byId("search-lsl").onclick = () => order("search", { lsl: true });
   byId("choose-file").onclick = () => byId("file").click();
   byId("file").onchange = ({ target }) => target.files[0] && upload(target.files[0]);
+  byId("give-rate").onclick = () => askForRate(live.view.connection.request.source);
   onSubmit(form, connect);
 
   function show(view) {
@@ -62,8 +71,7 @@ export function connectStep(order) {
       pick(name, name === source ? detail : `${source}: ${detail}`, () => {
         if (likely || kind !== "serial") return connect({ source });
         // Any other port is probably a board that prints numbers, and those need a rate.
-        fillIn(source);
-        form.elements.rate_hz.focus();
+        askForRate(source);
       }),
     );
     showList(byId("recordings"), recordings, ({ source, name }) => pick(name, "", () => connect({ source })));

@@ -63,6 +63,7 @@ function showSurroundings(view) {
   setText(byId("trouble-title"), title ?? "");
   setText(byId("trouble-text"), advice ?? "");
   byId("taping").hidden = !(live.linked && view.connection?.recording);
+  byId("give-rate").hidden = !(live.linked && view.connection?.needs_rate);
   byId("again").hidden = word !== "Ended";
   byId("message").hidden = !view.message;
   byId("message").dataset.tone = view.message?.tone;
