@@ -95,6 +95,7 @@ class Dataset:
             subjects: Each trial's person. Without them, people cannot be held out.
             sessions: Each trial's sitting. Two people never share one.
             channels: The channels' names, such as "Fp1" or "GSR". By default ch1, ch2 and so on.
+                To keep only one of them, use `load_dataset(dataset, channel=NAME)`.
 
         Raises:
             DatasetError: The shapes or lengths do not fit, or a label is missing.
@@ -127,7 +128,8 @@ class Dataset:
         classes = [f"{label}: {counts[label]}" for label in sorted(counts, key=str.casefold)]
         people = len(set(self.people.tolist()))
         parts = (
-            f"{len(self.trials)} trials" + f" ({few_of(classes)})" * bool(classes),
+            f"{len(self.trials)} trial{'s' * (len(self.trials) != 1)}"
+            + f" ({few_of(classes)})" * bool(classes),
             f"{people} people" if people > 1 else "1 person",
             f"{self.rate_hz:g} Hz",
             *["simulated"] * self.simulated,
