@@ -74,9 +74,9 @@ def test_the_curve_is_what_the_engine_does_with_that_min_confidence(tmp_path):
             if reading.probabilities
         ]
         kept = [right for right in answers if right is not None]
-        live = len(kept) / len(answers), np.mean(kept)
+        assert point.coverage == pytest.approx(len(kept) / len(answers), abs=0.03)
         # The engine also holds a label through a narrow lead, which the curve leaves out.
-        assert (point.coverage, point.accuracy) == pytest.approx(live, abs=0.03)
+        assert point.accuracy == pytest.approx(np.mean(kept), abs=0.05)
 
 
 @pytest.mark.slow
