@@ -10,7 +10,10 @@ from edgeaffect.training.datasets.loading import PathLike
 
 
 def check_destinations(output: PathLike | None = None, report: PathLike | None = None) -> None:
-    """Refuse now what could not be written after minutes of work, or would destroy data."""
+    """Refuse now a model or report path that could not be written later, or that holds data.
+
+    Raises `EdgeAffectError` with the reason. No file is changed.
+    """
     if output and report and Path(output).resolve() == Path(report).resolve():
         raise SettingsError("The model and the report need different files.")
     if output and _has_content(output) and not is_model_file(output):

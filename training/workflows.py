@@ -1,19 +1,21 @@
 """What the commands do: evaluate a recipe, train it, score a finished model, compare recipes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from edgeaffect.errors import DatasetError, EdgeAffectError, RecordingError, SettingsError
 from edgeaffect.model import Model
-from edgeaffect.training.datasets.dataset import Dataset
+from edgeaffect.training.datasets.dataset import Dataset, Progress
 from edgeaffect.training.datasets.loading import PathLike, Sources, load_dataset
 from edgeaffect.training.destinations import check_destinations
 from edgeaffect.training.evaluation.finished import score_model, with_classes_of
 from edgeaffect.training.evaluation.procedure import EvaluationOptions, Experiment, prepare
 from edgeaffect.training.evaluation.result import Evaluation
-from edgeaffect.training.evaluation.workers import Workers, open_workers
+from edgeaffect.training.evaluation.workers import open_workers
 from edgeaffect.training.method.recipe import Recipe
 from edgeaffect.training.predicting import answer_rows, as_model
 from edgeaffect.training.recipes import RECIPES, make_recipe, option_names
@@ -24,10 +26,12 @@ class Comparison:
     """Recipes on the same folds and the same permutations."""
 
     evaluations: dict[str, Evaluation]
+    """By the recipe's name."""
     refused: dict[str, str]
     """Why each of the other recipes cannot work on the data."""
 
     def to_dict(self) -> dict[str, Any]:
+        """What `compare --json` prints."""
         results = [evaluation.to_dict() for evaluation in self.evaluations.values()]
         return {"results": results, "refused": self.refused}
 
@@ -41,18 +45,33 @@ def evaluate(
     as_published: bool = False,
     **protocol: Any,
 ) -> Evaluation:
-    """Cross-validate a recipe, with its `options`, and test it against permuted labels.
+    """Score a recipe on held-out data, and test the score against shuffled labels.
 
-    `protocol` takes split, folds, permutations, within_person, seed, jobs, scheduler, progress.
+    Args:
+        dataset: A `Dataset`, or one or more paths that `load_dataset` opens.
+        recipe: A recipe's name, or a `Recipe`.
+        options: The named recipe's options, such as `{"brain_only": True}`.
+        report: Where to write an HTML report.
+        as_published: Also score by the paper's own protocol, which is no evidence.
+        **protocol: Any of the following. The first three are chosen to suit the data if left out.
+            split: What is held out whole: "subject", "session" or "trial".
+            folds: The most folds to use.
+            permutations: Refits on shuffled labels, for the p-value; 0 skips the test.
+            within_person: Fit and score a separate model for each person.
+            seed: Fixes the result; 0 by default.
+            jobs: Worker processes; -1 for every core. By default up to four, if the work is long.
+            scheduler: The address of a Dask cluster that runs the fits.
+            progress: Called with a stage's name, the steps done and the steps in all. To cancel,
+                raise any exception from it: workers stop, and the exception reaches the caller.
+
+    Raises:
+        DatasetError: The trials cannot be read, or are too few to hold any out.
+        SettingsError: An option is unknown or out of range, or `report` would replace data.
     """
     check_destinations(report=report)
-    experiment, evaluation = _experiment(dataset, recipe, options, EvaluationOptions(**protocol))
-    if as_published:
-        evaluation = _with_published(experiment, evaluation)
-    if report is not None:
-        experiment.protocol.progress("Writing the report", 0, 1)
-    _write_report(report, experiment, evaluation)
-    return evaluation
+    experiment, evaluation = _run(dataset, recipe, options, protocol, as_published)
+    with _reporting(report, experiment, evaluation):
+        return evaluation
 
 
 def train(
@@ -64,19 +83,21 @@ def train(
     report: PathLike | None = None,
     **protocol: Any,
 ) -> Evaluation:
-    """Evaluate as `evaluate` does, fit on every trial, and write a checked ONNX model."""
-    chosen = EvaluationOptions(**protocol)
-    if chosen.within_person:
+    """Evaluate a recipe, fit it on every trial, and write it to `output` as one ONNX file.
+
+    The other arguments and errors are those of `evaluate`, less `within_person`. The model is
+    written whatever the verdict, and carries it. An old model is replaced only by one that
+    answers as scikit-learn does; otherwise `ModelError` is raised. Cancelling writes nothing.
+    """
+    if protocol.get("within_person"):
         raise SettingsError("A file holds one model. For one person's, use --subject NAME.")
     check_destinations(output, report)
-    experiment, evaluation = _experiment(dataset, recipe, options, chosen)
+    experiment, evaluation = _run(dataset, recipe, options, protocol)
     from edgeaffect.training.export.model_file import write_model  # Once the workers are done.
 
     evaluation = replace(evaluation, choices=experiment.deployment.choices or {})
-    if report is not None:  # The last chance to cancel, so that model and report stay a pair.
-        chosen.progress("Writing the report", 0, 1)
-    write_model(Path(output), experiment, evaluation)
-    _write_report(report, experiment, evaluation)
+    with _reporting(report, experiment, evaluation):
+        write_model(Path(output), experiment, evaluation)
     return evaluation
 
 
@@ -88,7 +109,12 @@ def evaluate_model(
     allow_unfamiliar: bool = False,
     **protocol: Any,
 ) -> Evaluation:
-    """Score a finished model on new data. `protocol` takes permutations, seed and progress."""
+    """Score a finished model, or the path of one, on new data. Nothing is fitted.
+
+    A trial that the model withholds as unfamiliar counts as wrong, unless `allow_unfamiliar`.
+    `protocol` takes `evaluate`'s permutations (999 by default), seed and progress. Raises
+    `ModelError` if the model cannot be opened, and `DatasetError` for a class that it lacks.
+    """
     check_destinations(report=report)
     model, chosen = as_model(model), EvaluationOptions(**protocol)
     if not isinstance(dataset, Dataset):
@@ -113,29 +139,31 @@ def compare(
     as_published: bool = False,
     **protocol: Any,
 ) -> Comparison:
-    """Evaluate several recipes on the same folds. Each takes those `options` that it has."""
+    """Evaluate several recipes on the same folds. Each takes those `options` that it has.
+
+    The other arguments are `evaluate`'s. A recipe that cannot work on the data is listed in the
+    result with the reason; if none can, `DatasetError` is raised.
+    """
     chosen = EvaluationOptions(**protocol)
     made = _share_options(recipes, options or {})
     dataset = _prepared(dataset, chosen)
-    able, refused = [], {}
+    able, evaluations, refused = [], {}, {}
     for recipe in made:
         try:
             recipe.check(dataset)
             able.append(recipe)
         except EdgeAffectError as error:
             refused[recipe.name] = str(error)
-    evaluations = {}
-    folds = min((recipe.effort(dataset).folds for recipe in able), default=2)
-    shared = chosen.design(dataset, folds)
+    # The same trials, fold count and seed give the same folds.
+    folds = chosen.folds or min((recipe.effort(dataset).folds for recipe in able), default=2)
+    chosen.design(dataset, folds)  # A split that no recipe could use is the user's mistake.
     with open_workers(chosen.jobs, chosen.scheduler) as workers:
         for recipe in able:
+            own = replace(chosen, folds=folds, progress=partial(_named, chosen.progress, recipe))
             try:
-                own = prepare(recipe.independent_trials(dataset), chosen)
-                design = shared if own.trials == dataset.trials else chosen.design(own, folds)
-                evaluations[recipe.name] = _compared(
-                    Experiment(own, recipe, design, _naming_stages(chosen, recipe.name)),
-                    workers,
-                    as_published,
+                # No name keeps the experiment, so one recipe's features are in memory at a time.
+                evaluations[recipe.name] = Experiment(dataset, recipe, own).evaluate(
+                    workers, as_published
                 )
             except (DatasetError, RecordingError, SettingsError) as error:
                 refused[recipe.name] = str(error)
@@ -145,50 +173,43 @@ def compare(
     return Comparison(evaluations, refused)
 
 
-def _prepared(dataset: Dataset | Sources, protocol: EvaluationOptions) -> Dataset:
+def _prepared(dataset: Dataset | Sources, chosen: EvaluationOptions) -> Dataset:
     if not isinstance(dataset, Dataset):
-        dataset = load_dataset(dataset, progress=protocol.progress)
-    return prepare(dataset, protocol)
+        dataset = load_dataset(dataset, progress=chosen.progress)
+    return prepare(dataset, chosen)
 
 
-def _experiment(
+def _run(
     dataset: Dataset | Sources,
     recipe: str | Recipe,
     options: Mapping[str, Any] | None,
-    protocol: EvaluationOptions,
+    protocol: Mapping[str, Any],
+    as_published: bool = False,
 ) -> tuple[Experiment, Evaluation]:
+    chosen = EvaluationOptions(**protocol)
     if isinstance(recipe, str):
         recipe = make_recipe(recipe, options)
     elif options:
         raise SettingsError("Options go with a recipe's name. A Recipe already has its own.")
-    dataset = _prepared(dataset, protocol)
+    dataset = _prepared(dataset, chosen)
     recipe.check(dataset)
-    dataset = prepare(recipe.independent_trials(dataset), protocol)
-    design = protocol.design(dataset, recipe.effort(dataset).folds)
-    with open_workers(protocol.jobs, protocol.scheduler) as workers:
-        experiment = Experiment(dataset, recipe, design, protocol)
-        return experiment, experiment.evaluate(workers)
+    with open_workers(chosen.jobs, chosen.scheduler) as workers:
+        experiment = Experiment(dataset, recipe, chosen)
+        return experiment, experiment.evaluate(workers, as_published)
 
 
-def _compared(experiment: Experiment, workers: Workers, as_published: bool) -> Evaluation:
-    """The experiment ends with this call, so only one recipe's features are in memory at a time."""
-    evaluation = experiment.evaluate(workers)
-    return _with_published(experiment, evaluation) if as_published else evaluation
+@contextmanager
+def _reporting(path: PathLike | None, experiment: Experiment, found: Evaluation) -> Iterator[None]:
+    """Write the report after the body. Nothing can cancel between them, so they stay a pair."""
+    if path is None:
+        yield
+        return
+    from edgeaffect.training.report.evaluation_page import write_experiment_report
 
-
-def _with_published(experiment: Experiment, evaluation: Evaluation) -> Evaluation:
-    protocol, stage = experiment.protocol, "Following the paper's protocol"
-    protocol.progress(stage, 0, 1)
-    published = experiment.recipe.as_published(experiment.dataset, experiment.rows, protocol.seed)
-    protocol.progress(stage, 1, 1)
-    return replace(evaluation, as_published=published)
-
-
-def _write_report(path: PathLike | None, experiment: Experiment, evaluation: Evaluation) -> None:
-    if path is not None:
-        from edgeaffect.training.report.evaluation_page import write_experiment_report
-
-        write_experiment_report(path, experiment, evaluation)
+    deployment = experiment.deployment  # Fitting reports its own progress, so it must come first.
+    with experiment.stage("Writing the report"):
+        yield
+        write_experiment_report(path, experiment, deployment, found)
 
 
 def _share_options(names: Sequence[str], options: Mapping[str, Any]) -> list[Recipe]:
@@ -203,8 +224,5 @@ def _share_options(names: Sequence[str], options: Mapping[str, Any]) -> list[Rec
     ]
 
 
-def _naming_stages(protocol: EvaluationOptions, recipe: str) -> EvaluationOptions:
-    def progress(stage: str, done: int, total: int) -> None:
-        protocol.progress(f"{recipe}: {stage.lower()}", done, total)
-
-    return replace(protocol, progress=progress)
+def _named(progress: Progress, recipe: Recipe, stage: str, done: int, total: int) -> None:
+    progress(f"{recipe.name}: {stage.lower()}", done, total)

@@ -1,4 +1,4 @@
-"""What is held out from what."""
+"""Splitting a dataset into folds that hold out whole people, sessions or trials."""
 
 from dataclasses import dataclass
 
@@ -19,12 +19,16 @@ _LEAST_TRIALS_WITHIN_PERSON = 3
 
 @dataclass(frozen=True, eq=False)
 class Fold:
+    """The trials that one fit learns from and those that it is scored on, as dataset indices."""
+
     train: Indices
     test: Indices
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
+    """The folds of an evaluation, and the shuffles of labels that are fair under them."""
+
     split: str
     groups: Indices
     """For each trial, the person, session or trial that is held out whole."""
@@ -34,6 +38,7 @@ class Design:
 
 
 def groups_of(dataset: Dataset, split: str) -> Indices:
+    """For each trial, the number of the person, session or trial that `split` holds out whole."""
     if split == "trial":
         return np.arange(len(dataset.trials))
     return dataset.people if split == "subject" else dataset.sessions
@@ -42,7 +47,11 @@ def groups_of(dataset: Dataset, split: str) -> Indices:
 def plan(
     dataset: Dataset, split: str | None, folds: int, *, seed: int, within_person: bool = False
 ) -> Design:
-    """At most `folds` folds: fewer where that leaves too few labellings to permute."""
+    """Deal the trials into at most `folds` folds: fewer if that leaves too few shuffles to test.
+
+    With no `split`, the strictest that the data allows is taken. Raises `DatasetError` if holding
+    out a group would leave a class with nothing to learn from.
+    """
     people = dataset.people if within_person else np.zeros_like(dataset.people)
     cohorts = [np.flatnonzero(people == person) for person in np.unique(people)]
     split = _checked(dataset, cohorts, split) if split else _strictest(dataset, cohorts)

@@ -23,7 +23,10 @@ _PERMUTATIONS = 999
 
 
 def with_classes_of(info: ModelInfo, dataset: Dataset) -> Dataset:
-    """The dataset in the model's spelling and order of classes."""
+    """The dataset in the model's spelling and order of classes.
+
+    Raises `DatasetError` for a label that the model does not have.
+    """
     spelling = {name.casefold(): name for name in info.classes}
     if info.targets:
         # A combination of ratings that training never saw is one the model always gets wrong.
@@ -50,7 +53,7 @@ def score_model(
     dataset: Dataset,
     rows: Rows,
     probabilities: NDArray[np.float32],
-    protocol: EvaluationOptions,
+    options: EvaluationOptions,
 ) -> Evaluation:
     """Score a finished model's `probabilities` for `rows`, which are NaN where it withheld them."""
     labels, unseen_classes = dataset.labels, len(dataset.classes) - len(info.classes)
@@ -59,12 +62,12 @@ def score_model(
     groups = next(found for split in SPLITS if (found := groups_of(dataset, split)).max() > 0)
     exchange = Exchange.of(dataset, groups, np.zeros_like(groups))
     seen = Provenance.stored_in(info).count_seen(dataset)
-    asked = _PERMUTATIONS if protocol.permutations is None else protocol.permutations
+    asked = _PERMUTATIONS if options.permutations is None else options.permutations
     planned = 0 if seen else asked
     questions = Question.all_of(dataset.classes, dataset.targets)
     null = np.zeros((planned, len(questions)))
     for number in range(planned):
-        shuffled = exchange.shuffled(labels, protocol.seed, number)
+        shuffled = exchange.shuffled(labels, options.seed, number)
         null[number] = [question.score(shuffled, answers.probabilities) for question in questions]
     return judge(
         dataset,
@@ -75,5 +78,5 @@ def score_model(
         cautions.about_reuse(seen, len(labels)),
         recipe=info.recipe,
         simulated=dataset.simulated or info.simulated,
-        seed=protocol.seed,
+        seed=options.seed,
     )

@@ -13,6 +13,7 @@ from edgeaffect.training.signals.arrays import Floats, Indices
 
 SIGNIFICANCE = 0.05
 REACHABLE_P_VALUE = 0.005
+"""A design is good enough if a perfect model could reach this, well inside `SIGNIFICANCE`."""
 _LEAST_TIES_TO_STOP = 10
 _ROUNDING = 1e-9
 
@@ -28,7 +29,7 @@ class Exchange:
 
     @classmethod
     def of(cls, dataset: Dataset, groups: Indices, fold_of: Indices) -> "Exchange":
-        """Trials swap within a session; where sessions or people have one label each, they do.
+        """Swap trials within a session, or whole sessions or people if each has one label.
 
         Neighbouring trials resemble each other, so held-out blocks of one class swap whole.
         Separate files may only be listed in blocks: they do so if that leaves enough swaps.
@@ -48,7 +49,7 @@ class Exchange:
         return cls(trials, strata)
 
     def shuffled(self, labels: Indices, seed: int, number: int) -> Indices:
-        """Permutation `number` of this seed, whichever others are drawn."""
+        """The labels under one permutation, which depends only on `seed` and `number`."""
         _, first, unit_of = np.unique(self.unit, return_index=True, return_inverse=True)
         strata = self.stratum[first]
         lots = np.random.default_rng([seed, number]).random(len(first))
@@ -57,7 +58,7 @@ class Exchange:
         return unit_labels[unit_of]
 
     def least_p_value(self, labels: Indices) -> float:
-        """About what a perfect classifier would get: renaming the classes ties with it."""
+        """About the p-value of a perfect classifier, with which any renaming of classes ties."""
         _, first = np.unique(self.unit, return_index=True)
         cells = Counter(zip(self.stratum[first], labels[first], strict=True))
         sizes = Counter(self.stratum[first])

@@ -1,8 +1,9 @@
 """The evaluation from end to end: plan, compute features, cross-validate, permute, warn."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -22,18 +23,21 @@ from edgeaffect.training.evaluation.cross_validation import (
 from edgeaffect.training.evaluation.design import SPLITS, Design, people_with_enough_trials, plan
 from edgeaffect.training.evaluation.judging import Shuffles, judge
 from edgeaffect.training.evaluation.result import Evaluation
-from edgeaffect.training.evaluation.scores import Answers, Question
+from edgeaffect.training.evaluation.scores import Answers, Question, balanced_accuracy, decide
 from edgeaffect.training.evaluation.workers import Workers
 from edgeaffect.training.method.recipe import Deployment, Estimator, Recipe, Rows
 from edgeaffect.training.signals.arrays import Indices
 
-_PERMUTATIONS_A_ROUND = 11
+_PERMUTATIONS_A_ROUND = 11  # Noise can be settled after ten, so a round is hardly longer.
 _LARGEST_SEED = 2**31 - 1
 
 
 @dataclass(frozen=True)
 class EvaluationOptions:
-    """The user's choices. None leaves a choice to the data or the recipe."""
+    """How to evaluate. `workflows.evaluate` explains each field.
+
+    None leaves a choice to the data or the recipe. Raises `SettingsError` for a bad value.
+    """
 
     split: str | None = None
     folds: int | None = None
@@ -59,6 +63,7 @@ class EvaluationOptions:
             raise SettingsError("--jobs must be 1 or more, or -1 for every core.")
 
     def design(self, dataset: Dataset, default_folds: int) -> Design:
+        """Deal the dataset's trials into folds."""
         folds = self.folds or default_folds
         return plan(dataset, self.split, folds, seed=self.seed, within_person=self.within_person)
 
@@ -79,8 +84,8 @@ def check_classes(dataset: Dataset) -> None:
         )
 
 
-def prepare(dataset: Dataset, protocol: EvaluationOptions) -> Dataset:
-    """The trials that can be cross-validated."""
+def prepare(dataset: Dataset, options: EvaluationOptions) -> Dataset:
+    """The trials that can be cross-validated. Raises `DatasetError` if a class has too few."""
     check_classes(dataset)
     for label, count in enumerate(np.bincount(dataset.labels)):
         if count == 1:
@@ -90,17 +95,20 @@ def prepare(dataset: Dataset, protocol: EvaluationOptions) -> Dataset:
                 "held out. Record more, or leave it out with --classes. "
                 f"{' '.join(dataset.notes)}".strip()
             )
-    return people_with_enough_trials(dataset) if protocol.within_person else dataset
+    return people_with_enough_trials(dataset) if options.within_person else dataset
 
 
 class Experiment:
-    """One recipe on one dataset. Its features are computed once, on construction."""
+    """One recipe on one dataset. Its folds and features are made once, on construction.
 
-    def __init__(
-        self, dataset: Dataset, recipe: Recipe, design: Design, protocol: EvaluationOptions
-    ) -> None:
-        self.dataset, self.recipe, self.design, self.protocol = dataset, recipe, design, protocol
-        self._extracted = recipe.extract(dataset, protocol.progress)
+    Raises `DatasetError` if the trials cannot be split as asked, or give too little usable signal.
+    """
+
+    def __init__(self, dataset: Dataset, recipe: Recipe, options: EvaluationOptions) -> None:
+        self.recipe, self.options = recipe, options
+        self.dataset = dataset = prepare(recipe.independent_trials(dataset), options)
+        self.design = options.design(dataset, recipe.effort(dataset).folds)
+        self._extracted = recipe.extract(dataset, options.progress)
         self.rows = recipe.rows(self._extracted, np.arange(len(dataset.trials)))
         """Under thresholds fitted on every trial: for the final model, never for a score."""
         self._check_rows()
@@ -108,40 +116,40 @@ class Experiment:
     @cached_property
     def estimator(self) -> Estimator:
         """The fit on every trial."""
-        self.protocol.progress("Fitting on all trials", 0, 1)
         labels, groups = self.dataset.labels[self.rows.trial], self.design.groups[self.rows.trial]
-        with repeatable_fitting():
-            fitted = self.recipe.fit(self.rows, labels, groups, self.protocol.seed)
-        self.protocol.progress("Fitting on all trials", 1, 1)
-        return fitted
+        with self.stage("Fitting on all trials"), repeatable_fitting():
+            return self.recipe.fit(self.rows, labels, groups, self.options.seed)
 
     @cached_property
     def deployment(self) -> Deployment:
+        """That fit and its inputs, as they go into a model file."""
         return self.recipe.deploy(self.estimator, self.rows)
 
-    def evaluate(self, workers: Workers) -> Evaluation:
-        dataset, design, protocol = self.dataset, self.design, self.protocol
-        planned = protocol.permutations
+    def evaluate(self, workers: Workers, as_published: bool = False) -> Evaluation:
+        """Cross-validate, permute and judge. `as_published` adds the paper's own figure."""
+        dataset, design, seed = self.dataset, self.design, self.options.seed
+        planned = self.options.permutations
         if planned is None:
             planned = self.recipe.effort(dataset).permutations
         fold_rows = [self.recipe.rows(self._extracted, fold.train) for fold in design.folds]
-        validation = CrossValidation(design, self.recipe.fit, fold_rows, workers, protocol.seed)
-        folds = len(design.folds)
-        showing = self._showing("Cross-validating", folds, folds, 3 * folds)
-        (answers,) = validation.answer([dataset.labels], showing, planned)
-        showing = self._showing("Cross-validating", 2 * folds, folds, 3 * folds)
-        baseline = self._eye_muscle_accuracy(fold_rows, workers, showing)
-        return judge(
-            dataset,
-            design,
-            self.rows,
-            answers,
-            self._permute(validation, answers, planned, workers.count),
-            recipe=self.recipe.name,
-            simulated=dataset.simulated,
-            seed=protocol.seed,
-            eye_muscle_balanced_accuracy=baseline,
-        )
+        validation = CrossValidation(design, self.recipe.fit, fold_rows, workers, seed)
+        third = partial(self._showing, "Cross-validating", step=100, total=300)
+        (answers,) = validation.answer([dataset.labels], third(100), planned)
+        baseline = self._eye_muscle_accuracy(fold_rows, workers, third(200))
+        shuffles = self._permute(validation, answers, planned, workers.count)
+        about = {"recipe": self.recipe.name, "simulated": dataset.simulated, "seed": seed}
+        if as_published:
+            with self.stage("Following the paper's protocol"):
+                about["as_published"] = self.recipe.as_published(dataset, self.rows, seed)
+        about["eye_muscle_balanced_accuracy"] = baseline
+        return judge(dataset, design, self.rows, answers, shuffles, (), **about)
+
+    @contextmanager
+    def stage(self, name: str) -> Iterator[None]:
+        """Report the start and the end of work that has no steps."""
+        self.options.progress(name, 0, 1)
+        yield
+        self.options.progress(name, 1, 1)
 
     def _check_rows(self) -> None:
         dataset = self.dataset
@@ -163,14 +171,14 @@ class Experiment:
             )
 
     def _showing(self, stage: str, done: int, step: int, total: int) -> ShareDone:
-        self.protocol.progress(stage, done, total)
-        return lambda share: self.protocol.progress(stage, done + int(share * step), total)
+        self.options.progress(stage, done, total)
+        return lambda share: self.options.progress(stage, done + int(share * step), total)
 
     def _permute(
         self, validation: CrossValidation, answers: Answers, planned: int, workers: int
     ) -> Shuffles:
         """Refit under permuted labels, in rounds, until the outcome is settled."""
-        dataset, seed = self.dataset, self.protocol.seed
+        dataset, seed = self.dataset, self.options.seed
         questions = Question.all_of(dataset.classes, dataset.targets)
 
         def scored(labels: Indices, found: Answers) -> list[float]:
@@ -196,24 +204,17 @@ class Experiment:
     def _eye_muscle_accuracy(
         self, fold_rows: Sequence[Rows], workers: Workers, showing: ShareDone
     ) -> float | None:
-        facial = [
-            Rows(rows.eye_muscle, rows.trial, ())
-            for rows in fold_rows
-            if rows.eye_muscle is not None
-        ]
+        facial = [Rows(r.eye_muscle, r.trial, ()) for r in fold_rows if r.eye_muscle is not None]
         if not facial:
             showing(1)
             return None
-        dataset, seed = self.dataset, self.protocol.seed
+        dataset, seed = self.dataset, self.options.seed
         validation = CrossValidation(self.design, _fit_eye_muscle, facial, workers, seed)
         (answers,) = validation.answer([dataset.labels], showing)
-        return Question.all_of(dataset.classes, {})[0].score(dataset.labels, answers.probabilities)
+        return balanced_accuracy(dataset.labels, decide(answers.probabilities))
 
 
 def _fit_eye_muscle(rows: Rows, labels: Indices, groups: Indices, seed: int) -> Any:
     ranks = QuantileTransformer(n_quantiles=min(50, len(labels)), random_state=seed)
     classifier = LogisticRegression(class_weight="balanced", max_iter=300)
     return make_pipeline(ranks, classifier).fit(rows.x, labels)
-
-
-Study = Experiment

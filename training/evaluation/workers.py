@@ -21,7 +21,7 @@ _CONNECT_S = 10
 
 
 class Workers(Protocol):
-    """Results come back in the order of the calls, and do not depend on who ran them."""
+    """Runs calls on `count` workers. Results keep their order, and are the same on any."""
 
     count: int
 
@@ -30,7 +30,8 @@ class Workers(Protocol):
 
     def run(
         self, function: Callable[..., Result], calls: Sequence[tuple[Any, ...]], calls_to_come: int
-    ) -> Iterator[Result]: ...
+    ) -> Iterator[Result]:
+        """Yield `function(*call)` for each call. `calls_to_come` is how many more may follow."""
 
 
 class _Local:
@@ -101,5 +102,9 @@ def _unchanged(value: Result) -> Result:
 
 @contextmanager
 def open_workers(jobs: int | None, scheduler: str | None) -> Iterator[Workers]:
+    """Up to `jobs` local processes, or the Dask cluster at `scheduler`, until the block ends.
+
+    Raises `LinkError` if the cluster does not answer.
+    """
     with ExitStack() as cleanup:
         yield _Local(jobs, cleanup) if scheduler is None else _Cluster(scheduler, cleanup)

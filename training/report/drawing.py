@@ -39,18 +39,20 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 @contextmanager
 def report_style() -> Iterator[None]:
-    """Figures must be made, as well as saved, inside this."""
+    """Apply the report's look. Figures must be made, as well as saved, inside this block."""
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         yield
 
 
 def new_plot(height_inches: float = 3.2) -> tuple[Figure, Axes]:
+    """A figure of the page's width, with one pair of axes."""
     figure = Figure((WIDTH_INCHES, height_inches), layout="constrained")
     return figure, figure.add_subplot()
 
 
 def as_data_url(figure: Figure) -> str:
+    """The figure as an SVG image, in a URL that an `<img>` can hold."""
     for axes in figure.axes:
         for axis in (axes.xaxis, axes.yaxis):
             if "Log" in type(axis.get_major_formatter()).__name__:  # It would write TeX.

@@ -6,7 +6,7 @@ from edgeaffect.training.datasets.dataset import Dataset
 from edgeaffect.training.datasets.loading import PathLike
 from edgeaffect.training.evaluation.procedure import Experiment
 from edgeaffect.training.evaluation.result import Evaluation
-from edgeaffect.training.method.recipe import Rows, Section
+from edgeaffect.training.method.recipe import Deployment, Rows, Section
 from edgeaffect.training.report.drawing import report_style
 from edgeaffect.training.report.evidence import evidence_sections
 from edgeaffect.training.report.features import Predict, feature_sections
@@ -22,7 +22,7 @@ def write_report(
     predict: Predict,
     own_sections: Sequence[Section] = (),
 ) -> None:
-    """`rows` are the model's inputs, and `predict` gives its probabilities for them."""
+    """Write the HTML page. `rows` are the model's inputs, and `predict` answers them."""
     with report_style():
         sections = [
             *evidence_sections(evaluation),
@@ -40,15 +40,14 @@ def write_report(
     )
 
 
-def write_experiment_report(path: PathLike, experiment: Experiment, evaluation: Evaluation) -> None:
-    """The report with the recipe's own sections, from its fit on all trials."""
-    dataset, deployment = experiment.dataset, experiment.deployment
-    groups = experiment.design.groups[experiment.rows.trial]
+def write_experiment_report(
+    path: PathLike, experiment: Experiment, final: Deployment, evaluation: Evaluation
+) -> None:
+    """Write the report with the recipe's own sections, which describe its `final` fit."""
+    dataset, rows = experiment.dataset, experiment.rows
+    groups = experiment.design.groups[rows.trial]
     with report_style():
         own = experiment.recipe.sections(
-            dataset, experiment.rows, experiment.estimator, groups, evaluation.seed
+            dataset, rows, experiment.estimator, groups, evaluation.seed
         )
-    write_report(
-        path, evaluation, dataset, deployment.rows, deployment.estimator.predict_proba, own
-    )
-    experiment.protocol.progress("Writing the report", 1, 1)
+    write_report(path, evaluation, dataset, final.rows, final.estimator.predict_proba, own)

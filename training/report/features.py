@@ -23,6 +23,7 @@ _SHUFFLED_ROWS = 400
 def feature_sections(
     dataset: Dataset, rows: Rows, predict: Predict, seed: int
 ) -> Iterator[Section]:
+    """The ANOVA table and the importance chart. `predict` gives the model's answers for `rows`."""
     trials = np.unique(rows.trial)
     labels, people = dataset.labels[trials], dataset.people[trials]
     if len(np.unique(labels)) < 2:

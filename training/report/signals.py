@@ -26,7 +26,7 @@ _PLOTTED_WINDOWS = 8000
 
 
 def signal_sections(dataset: Dataset, settings: Settings | None) -> Iterator[Section]:
-    """`settings` is a live model's; without it there is no gate to show."""
+    """The gate's chart, if a live model's `settings` are given, and each class's spectrum."""
     spectra: dict[str, list[Floats]] = {name: [] for name in dataset.classes}
     gate = None if settings is None else _GateLog(dataset, settings)
     for recording, indices in dataset.recordings():

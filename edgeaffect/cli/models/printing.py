@@ -15,7 +15,7 @@ _WIDTH = 88
 
 
 def say_table(rows: Sequence[Sequence[object]], left_columns: int = 1) -> None:
-    """Aligned columns that never wrap, so that each row stays one line for other tools."""
+    """Print aligned columns, the first `left_columns` to the left. A row is always one line."""
     cells = [[printable(str(cell)).replace("\n", " ") for cell in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
     for row in cells:

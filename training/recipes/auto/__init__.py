@@ -1,4 +1,8 @@
-"""The `auto` recipe: our own, and the default."""
+"""The `auto` recipe: our own, and the default. Start with `recipe.py`.
+
+`features` lists its inputs. `classifiers` offers the kinds of model, of which the default is the
+`blend` of two `discriminant`s. `baseline` fits a model to one wearer's rest.
+"""
 
 from edgeaffect.training.method.scaling import LogScaler
 from edgeaffect.training.recipes.auto.blend import DiscriminantBlend

@@ -18,6 +18,7 @@ from edgeaffect.training.signals.arrays import Floats
 
 
 def check_baselines(dataset: Dataset, wearer: str) -> None:
+    """Raise `DatasetError` unless `wearer`, and everyone with trials, has a resting baseline."""
     rested = {baseline.subject for baseline in dataset.baselines}
     for person in (wearer, *(trial.subject for trial in dataset.trials)):
         if person not in rested:
@@ -28,6 +29,10 @@ def check_baselines(dataset: Dataset, wearer: str) -> None:
 
 
 def rebased(rows: Rows, settings: Settings, dataset: Dataset, wearer: str, shifts: Shifts) -> Rows:
+    """The rows, each person's moved by the gap between their rest and `wearer`'s.
+
+    Logged features move by the ratio instead. Raises `DatasetError` if a rest is unusable.
+    """
     rests = _resting_medians(dataset, rows.names, settings)
     for person in (wearer, *(trial.subject for trial in dataset.trials)):
         if person not in rests:

@@ -17,6 +17,7 @@ _BRAIN_FEATURES = ("log_theta", "log_alpha", "log_beta")
 
 
 def summaries(brain_only: bool) -> Shifts:
+    """The names of the model's inputs, in order, each with its shift."""
     if brain_only:
         return {f"{name}.{at}": None for name in _BRAIN_FEATURES for at in ("p10", "p50")}
     shifts = {

@@ -68,7 +68,11 @@ class Choice:
 
 @dataclass(frozen=True)
 class Auto(StreamRecipe):
-    """Summaries of the stream, into strongly regularised models with calibrated probabilities."""
+    """Summaries of the stream, into strongly regularised models with calibrated probabilities.
+
+    `brain_only` leaves out what it can of eyes and muscle. `model` is "blend", "linear",
+    "forest" or "svm". The methods are those of `Recipe`; docs/methods/auto.md has the steps.
+    """
 
     name: ClassVar[str] = "auto"
 
