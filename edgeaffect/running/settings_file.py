@@ -11,6 +11,7 @@ from typing import Any, Self
 from edgeaffect.errors import SettingsError
 from edgeaffect.running.output_options import OutputOptions
 from edgeaffect.running.user_files import read_text
+from edgeaffect.settings import GATE_OPTIONS
 
 Value = str | bool | int | float | list[str]
 
@@ -33,7 +34,12 @@ class RunSettings:
     @classmethod
     def read(cls, path: str | os.PathLike[str]) -> Self:
         """Read the file at `path`. Raises `SettingsError` if it is not flat TOML."""
-        values = read_settings(Path(path))
+        return cls.of(read_settings(Path(path)))
+
+    @classmethod
+    def of(cls, settings: Mapping[str, Any]) -> Self:
+        """The same from a mapping with the file's keys."""
+        values = dict(settings)
         chosen = {key: values.pop(key) for key in values.keys() & _OUTPUT_KEYS}
         chosen |= {key: Path(chosen[key]) for key in chosen.keys() & FILE_KEYS}
         # A port may be written as a bare number.
@@ -42,6 +48,8 @@ class RunSettings:
             chosen["web_address"] = str(chosen["web_address"])
         if "rate" in values:
             values["rate_hz"] = values.pop("rate")
+        if gate := {key: values.pop(key) for key in GATE_OPTIONS if key in values}:
+            values["gate"] = gate
         return cls(values, OutputOptions(**chosen))
 
 
@@ -50,7 +58,7 @@ _OUTPUT_KEYS = {field.name for field in fields(OutputOptions)}
 
 def as_list(value: Any) -> list[Any]:
     """The items of a setting that may be given once or as a list."""
-    return value if isinstance(value, list) else [value]
+    return list(value) if isinstance(value, list | tuple) else [value]
 
 
 def read_settings(path: Path) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from edgeaffect.running.settings_file import as_list, read_settings
 SETTINGS = {
     max(flag.opts, key=len).lstrip("-").replace("-", "_"): flag
     for flag in click.command()(run_options(lambda: None)).params
+    if flag.expose_value
 }
 """`run`'s flags, by their keys in the settings file."""
 

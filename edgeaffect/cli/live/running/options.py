@@ -9,6 +9,7 @@ from typing import Any
 import click
 from click.core import ParameterSource
 
+from edgeaffect.cli.gate_options import gate_options
 from edgeaffect.cli.live.source_options import source_options
 from edgeaffect.cli.numbers import POSITIVE, FiniteRange
 from edgeaffect.running.output_options import OutputOptions as OutputOptions
@@ -102,6 +103,5 @@ def output_options(command: Command) -> Command:
 def run_options(command: Command) -> Command:
     """Adds every flag of `run` that a settings file may set."""
     seconds = click.option("--seconds", type=POSITIVE, help="Stop after this much signal.")
-    return _apply(
-        [model_option, seconds, estimate_options, source_options, output_options], command
-    )
+    groups = [estimate_options, source_options, gate_options, output_options]
+    return _apply([model_option, seconds, *groups], command)
