@@ -1,5 +1,6 @@
-"""The extension build and the list of packages. Everything else is in pyproject.toml."""
+"""The extension build, the packages and the base dependencies. The rest is in pyproject.toml."""
 
+import os
 import sys
 from pathlib import Path
 
@@ -18,6 +19,15 @@ SUBPACKAGES = {
     for package, folder in FOLDERS.items()
     for marker in Path(folder).rglob("__init__.py")
 }
+
+DEPENDENCIES = ["numpy>=1.26.1", "pyserial>=3.5", "click>=8.2", "rich>=13"]
+# 1.21.0 dies on import on a Pi 4; 1.26.0 and 1.27.0 mislabel two-class forests.
+ONNXRUNTIME = (
+    "onnxruntime>=1.19.2,!=1.21.0,!=1.26.0,!=1.27.0; "
+    "platform_machine in 'x86_64 AMD64 aarch64 arm64 ARM64'"
+)
+# onnxruntime has no 32-bit wheels, yet the 32-bit Raspberry Pi OS reports its kernel's aarch64.
+FOR_32_BITS = sys.maxsize < 2**32 or "-armv" in os.environ.get("_PYTHON_HOST_PLATFORM", "")
 
 CORE = sorted(path.as_posix() for path in Path("csrc").rglob("*.c"))
 HEADERS = sorted(path.as_posix() for path in Path("csrc").rglob("*.h"))
@@ -44,6 +54,7 @@ def extension(name: str, sources: list[str]) -> Extension:
 setup(
     packages=sorted({*FOLDERS, *SUBPACKAGES}),
     package_dir=FOLDERS,
+    install_requires=DEPENDENCIES if FOR_32_BITS else [*DEPENDENCIES, ONNXRUNTIME],
     ext_modules=cythonize(
         [
             extension("edgeaffect._native._core", sorted(set(CORE) - set(EVALUATOR))),

@@ -39,6 +39,16 @@ def test_the_wheel_installs_one_top_level_name(sources):
     assert {name for name in names if not name.endswith(".dist-info")} == {"edgeaffect"}
 
 
+def test_the_wheel_holds_every_module(sources):
+    listed = run("git", "ls-files", "edgeaffect", "training", "firmware_bridge", cwd=ROOT).stdout
+    wanted = {
+        f"edgeaffect/{name.removeprefix('edgeaffect/')}"
+        for name in listed.split()
+        if not name.endswith((".pyx", ".pxi", ".pxd", "numpy_abi.h"))
+    }
+    assert wanted - set(zipfile.ZipFile(sources["wheel"]).namelist()) == set()
+
+
 @pytest.mark.parametrize("kind", ["wheel", "sdist", "git"])
 def test_the_demo_runs(sources, kind, tmp_path):
     run(sys.executable, "-m", "venv", "venv", cwd=tmp_path)

@@ -54,15 +54,19 @@ describe_cpu() {
     read -ra QEMU <<<"qemu-${4/ /-static }"
 }
 
+debian_mirror() {
+    # shellcheck disable=SC2016
+    apt-get indextargets --no-release-info --format '$(REPO_URI)' | grep '/debian/$' | sed -n 1p ||
+        fail "apt's sources name no Debian mirror."
+}
+
 # need_root SUITE ARCH PACKAGE...: unpack Debian's packages for another CPU into $CACHE/SUITE-ARCH.
 # apt works on private lists, so this needs no root and leaves the machine as it was.
 need_root() {
     local suite=$1 arch=$2 root=$CACHE/$1-$2 apt=$CACHE/apt-$1-$2 mirror package
     shift 2
     [ "$(cat "$root/.packages" 2>/dev/null)" != "$*" ] || return 0
-    # shellcheck disable=SC2016
-    mirror=$(apt-get indextargets --no-release-info --format '$(REPO_URI)' | grep '/debian/$' | sed -n 1p) ||
-        fail "apt's sources name no Debian mirror."
+    mirror=$(debian_mirror)
     rm -rf "$root" "$apt"
     mkdir -p "$root" "$apt/lists/partial" "$apt/cache/archives/partial" "$apt/no-sources"
     touch "$apt/status"

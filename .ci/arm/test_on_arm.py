@@ -74,6 +74,9 @@ def test_vector_path_pointer_size_and_onnxruntime(cpu, expected):
 def test_the_wheel_asks_no_more_of_a_board_than_its_name_says(tmp_path, tag, marks):
     with zipfile.ZipFile(ROOT / f"dist/edgeaffect-{__version__}-cp311-abi3-{tag}.whl") as wheel:
         wheel.extractall(tmp_path)
+    # The 32-bit OS can report an aarch64 kernel, so a marker would not keep onnxruntime away.
+    (metadata,) = tmp_path.glob("*.dist-info/METADATA")
+    assert ("Requires-Dist: onnxruntime" in metadata.read_text()) == tag.endswith("aarch64")
     modules = list(tmp_path.rglob("*.so"))
     assert len(modules) == 2
     for module in modules:

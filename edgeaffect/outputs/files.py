@@ -1,11 +1,13 @@
 """Readings as lines of JSON or CSV, in a file or on standard output."""
 
 import csv
+import errno
 import io
 import itertools
 import json
 import os
 import select
+import sys
 import warnings
 from collections.abc import Iterable
 from contextlib import suppress
@@ -33,11 +35,23 @@ def write_all(descriptor: int, data: bytes) -> None:
     try:
         while data:
             try:
-                data = data[os.write(descriptor, data) :]
+                data = data[_write_some(descriptor, data) :]
             except BlockingIOError:
                 select.select([], [descriptor], [])
-    except BrokenPipeError as error:
-        raise ReaderLeftError from error
+    except OSError as error:
+        # Windows reports a pipe without a reader as an invalid argument.
+        on_windows = sys.platform == "win32" and error.errno == errno.EINVAL
+        if on_windows or isinstance(error, BrokenPipeError):
+            raise ReaderLeftError from error
+        raise
+
+
+def _write_some(descriptor: int, data: bytes) -> int:
+    if sys.platform == "win32" and os.isatty(descriptor):
+        # A Windows console takes raw bytes for its code page. Python's own stream sends it text.
+        with open(descriptor, "wb", buffering=0, closefd=False) as console:
+            return console.write(data)
+    return os.write(descriptor, data)
 
 
 class LineFile:

@@ -51,5 +51,11 @@ def terminal_size(descriptor: int) -> tuple[int, int]:
 
 
 def is_terminal(descriptor: int) -> bool:
-    """Whether it can move its cursor."""
+    """Whether the descriptor is a terminal that can move its cursor."""
+    if sys.platform == "win32":
+        from rich.console import detect_legacy_windows
+
+        # NUL counts as a terminal there, and an old console prints escape codes as text.
+        if detect_legacy_windows():
+            return False
     return os.isatty(descriptor) and os.environ.get("TERM") != "dumb"
