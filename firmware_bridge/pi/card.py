@@ -1,6 +1,7 @@
 """The folder that installs edgeaffect on a Pi, planned whole before any of it is written."""
 
 import os
+import re
 import shutil
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -9,6 +10,7 @@ from pathlib import Path
 
 from edgeaffect._atomic import replacing
 from edgeaffect.errors import SettingsError
+from edgeaffect.firmware_bridge.pi.dropped import EARLIER_DIGESTS, digest_lines
 
 FOLDER = "edgeaffect"
 STATE_FOLDER = "/var/lib/edgeaffect"
@@ -25,6 +27,7 @@ class Bundle:
     packages: dict[str, bytes] = field(repr=False)
 
     def files(self) -> dict[str, bytes]:
+        """Every file of the folder, by its path on the card."""
         files = {
             f"{subfolder}/{name}": content
             for subfolder in _SUBFOLDERS
@@ -38,7 +41,7 @@ class Bundle:
 
 
 @dataclass(frozen=True)
-class Plan:
+class CardChanges:
     """The changes to a folder, by paths relative to it."""
 
     target: Path
@@ -46,6 +49,7 @@ class Plan:
     removals: tuple[str, ...]
 
     def apply(self) -> None:
+        """Make the changes, in an order that is safe to interrupt."""
         for name in self.removals:
             self._wipe_if_secret(name)
             (self.target / name).unlink()
@@ -83,25 +87,38 @@ def _is_secret(name: str) -> bool:
     return name.startswith(f"{FOLDER}/secrets/")
 
 
+def folder_contents(target: Path, subfolder: str) -> dict[str, bytes]:
+    """The files that an earlier run left in one of the card's subfolders."""
+    found = sorted((target / FOLDER / subfolder).glob("[!.]*"))
+    return {path.name: path.read_bytes() for path in found if path.is_file()}
+
+
 def carried_libraries(target: Path) -> dict[str, bytes]:
     """Other projects' wheels that an earlier run left."""
-    wheels = (target / FOLDER / "packages").glob("*.whl")
-    return {
-        path.name: path.read_bytes() for path in wheels if not path.name.startswith("edgeaffect-")
-    }
+    carried = folder_contents(target, "packages").items()
+    return {name: data for name, data in carried if re.fullmatch(r"(?!edgeaffect-).*\.whl", name)}
 
 
-def plan(target: Path, bundle: Bundle, first_boot: dict[str, bytes]) -> Plan:
-    """Compare `target` with what it should hold. Reads only."""
+def plan(target: Path, bundle: Bundle, first_boot: dict[str, bytes]) -> CardChanges:
+    """What must change for `target` to hold `bundle` and the `first_boot` files. Reads only."""
     folder = target / FOLDER
-    ours = {*_SUBFOLDERS, "install.log", *(Path(name).name for name in bundle.files())}
+    ours = {
+        *_SUBFOLDERS,
+        "install.log",
+        "status.txt",
+        *(Path(name).name for name in bundle.files()),
+    }
     if folder.exists() and not (folder / "install.sh").is_file():
         strangers = folder.is_file() or any(
             entry.name not in ours and not entry.name.startswith(".") for entry in folder.iterdir()
         )
         if strangers:
             raise SettingsError(f"{folder} holds something else. Move it, or give another folder.")
-    wanted = {**bundle.files(), **first_boot}
+    wanted = bundle.files()
+    if (folder / "install.sh").is_file() and not (folder / "status.sh").is_file():
+        lines = digest_lines(folder_contents(target, "settings")).values()
+        wanted = {f"{FOLDER}/{EARLIER_DIGESTS}": "".join(lines).encode(), **wanted}
+    wanted |= first_boot
     writes = {
         name: content
         for name, content in wanted.items()
@@ -120,4 +137,4 @@ def plan(target: Path, bundle: Bundle, first_boot: dict[str, bytes]) -> Plan:
                 f"{target} has {free / 1e6:.0f} MB free, and this needs {needed / 1e6:.0f} MB. "
                 "Make room, or leave out --offline."
             )
-    return Plan(target, writes, removals)
+    return CardChanges(target, writes, removals)

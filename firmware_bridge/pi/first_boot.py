@@ -7,10 +7,10 @@ from typing import Any
 from edgeaffect._extras import needs_extra
 from edgeaffect.errors import SettingsError
 
-STEP = ["sh", "/boot/firmware/edgeaffect/install.sh", "--schedule"]
+STEP = "sh /boot/firmware/edgeaffect/install.sh --schedule || true"
 FIRST_BOOKWORM_IMAGE = "2023-10"
 
-_SCRIPT_LINE = f"{' '.join(STEP)} || true\n".encode()
+_SCRIPT_LINE = f"{STEP}\n".encode()
 # Imager writes /boot/firstrun.sh, and leaves the initramfs to correct that for the next boot.
 # Early bookworm images do not restart then, so a card that has booted before would power off.
 _RUN_SCRIPT = (
@@ -26,6 +26,7 @@ exit 0
 
 
 def check_boot_partition(boot: Path) -> None:
+    """Raise `SettingsError` unless `boot` is the boot partition of a recent enough image."""
     if (boot / "firmware" / "cmdline.txt").is_file():
         raise SettingsError(f"The boot partition is {boot / 'firmware'}, not {boot}.")
     if not ((boot / "cmdline.txt").is_file() and (boot / "config.txt").is_file()):
@@ -49,11 +50,14 @@ def first_boot_files(boot: Path, *, booted_before: bool = False) -> dict[str, by
     command = re.search(rb"(?:^|\s)systemd\.run=(\S+)", cmdline)
     runs_script = command is not None and command[1].endswith(b"/firstrun.sh")
     user_data = boot / "user-data"
-    # cloud-init runs its commands on an image's very first boot only.
-    if user_data.is_file() and not runs_script and not booted_before:
-        text = user_data.read_bytes()
-        if not text.strip() or text.lstrip().startswith(b"#cloud-config"):
-            return {"user-data": _with_cloud_command(user_data, text)}
+    # cloud-init reads user-data on an image's very first boot only.
+    booted_before = booted_before or _read(script) == _with_script_line(_NEW_SCRIPT)
+    if _is_cloud_config(user_data) and not booted_before:
+        files = {"user-data": _with_cloud_command(user_data, user_data.read_bytes())}
+        # Imager 1.x writes its script onto trixie too, where only some images run it.
+        if runs_script:
+            files["firstrun.sh"] = _with_script_line(_read(script) or _NEW_SCRIPT)
+        return files
     if command is not None and not runs_script:
         raise SettingsError(
             f"{boot / 'cmdline.txt'} already runs a first-boot command of its own. "
@@ -71,6 +75,31 @@ def first_boot_files(boot: Path, *, booted_before: bool = False) -> dict[str, by
         "firstrun.sh": _with_script_line(_NEW_SCRIPT),
         "cmdline.txt": first_line.rstrip() + _RUN_SCRIPT + ending,
     }
+
+
+def warnings_about(boot: Path) -> list[str]:
+    """What a card that has not yet booted lacks for the user to log in and look."""
+    if not _is_cloud_config(boot / "user-data"):
+        return []
+    if (script := _read(boot / "firstrun.sh")) not in (b"", _with_script_line(_NEW_SCRIPT)):
+        if b"imager_custom" not in script:
+            return []
+        return [
+            "This trixie card was customised by Raspberry Pi Imager 1.x, whose account and Wi-Fi "
+            "settings trixie may ignore. If the Pi joins no network, flash it with Imager 2."
+        ]
+    has_account = re.search(rb"(?m)(^|[{,] *)\"?users?\"? *:", _read(boot / "user-data"))
+    if has_account or any((boot / name).is_file() for name in ("userconf", "userconf.txt")):
+        return []
+    return [
+        "This card has no user account. edgeaffect will run, but you cannot log in without a "
+        "screen and keyboard. To add one, flash the card again and set it in Raspberry Pi Imager."
+    ]
+
+
+def _is_cloud_config(user_data: Path) -> bool:
+    text = _read(user_data).strip()
+    return user_data.is_file() and (not text or text.startswith(b"#cloud-config"))
 
 
 def _read(path: Path) -> bytes:
@@ -91,7 +120,11 @@ def _with_script_line(script: bytes) -> bytes:
 
 
 def _with_cloud_command(path: Path, content: bytes) -> bytes:
-    """First in runcmd, since one of the user's commands may restart the Pi."""
+    """First in bootcmd, which runs early in every boot.
+
+    runcmd waits for the whole system, and so for ever while a dialog asks for an account. It also
+    gets no second try after a power cut.
+    """
     with needs_extra("pi", "Editing cloud-init's user-data"):
         import yaml
 
@@ -105,12 +138,12 @@ def _with_cloud_command(path: Path, content: bytes) -> bytes:
             f"{path} is not YAML in UTF-8{f' near line {mark.line + 1}' if mark else ''}, "
             "so the Pi would ignore it. Correct it, or flash again."
         ) from None
-    commands = (settings.get("runcmd") or []) if isinstance(settings, dict) else None
+    commands = (settings.get("bootcmd") or []) if isinstance(settings, dict) else None
     if not isinstance(commands, list):
-        raise SettingsError(f"{path} must hold settings, with runcmd as a list. Correct it.")
+        raise SettingsError(f"{path} must hold settings, with bootcmd as a list. Correct it.")
     if STEP in commands:
         return content
-    wanted = {**settings, "runcmd": [STEP, *commands]}
+    wanted = {**settings, "bootcmd": [STEP, *commands]}
     edited = _insert_command(text, yaml.compose(text, yaml.SafeLoader))
     try:
         is_faithful = yaml.safe_load(edited) == wanted
@@ -124,12 +157,12 @@ def _with_cloud_command(path: Path, content: bytes) -> bytes:
 def _insert_command(text: str, document: Any) -> str:
     """Edit the text rather than write it anew, so that comments and quoting stay."""
     newline = "\r\n" if "\r\n" in text else "\n"
-    item = f"[{', '.join(STEP)}]"
+    item = STEP
     pairs = document.value if document is not None and document.id == "mapping" else []
-    node = {key.value: value for key, value in pairs if key.id == "scalar"}.get("runcmd")
+    node = {key.value: value for key, value in pairs if key.id == "scalar"}.get("bootcmd")
     if node is None:
         ending = "" if text.endswith("\n") else newline
-        return f"{text}{ending}runcmd:{newline}  - {item}{newline}"
+        return f"{text}{ending}bootcmd:{newline}  - {item}{newline}"
     start = node.start_mark.index
     if node.id != "sequence":
         return f"{text[:start]} [{item}]{text[node.end_mark.index :]}"

@@ -6,12 +6,13 @@ import select
 import subprocess
 import sys
 import time
-import tomllib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from edgeaffect.firmware_bridge.links.bluetooth import ADDRESS
+from edgeaffect.errors import SettingsError
+from edgeaffect.firmware_bridge.links.bluetooth import ADDRESS, FORGOTTEN_KEY
+from edgeaffect.running.settings_file import read_settings
 
 PIN = "0000"
 ANSWER_S = 10.0
@@ -20,37 +21,55 @@ PAIR_S = 40.0
 # Scanning disturbs Wi-Fi on 2.4 GHz, so the radio rests in between.
 PAUSE_S = 10.0
 
+# The other ends of these are in edgeaffect-pair.service, and in edgeaffect.service's `run`.
+CLASSIC_BONDS = Path("/run/edgeaffect-bonds")
+SERVICE_STATE = Path("/run/edgeaffect/state")
+
 _COLOURS = re.compile(r"\x1b\[[0-9;?]*[A-Za-z]|[\x01\x02]")
+_PROMPT = re.compile(r"(?s)Request (?:(PIN code).*?Enter PIN|confirmation.*?Confirm passkey)")
+_BONDED = "Paired: yes Bonded: yes"
 
 
 class _Conversation:
     """bluetoothctl on a pseudo-terminal, since only there does it ask for a PIN."""
 
-    def __init__(self, terminal: int) -> None:
+    def __init__(self, terminal: int, address: str) -> None:
         self._terminal = terminal
+        self._address = address
         self._heard = ""
-
-    def say(self, line: str) -> None:
-        self._heard = ""
-        os.write(self._terminal, f"{line}\n".encode())
+        self._asked_at = self._answered_at = 0
 
     def hear(self, pattern: str, timeout_s: float) -> str:
-        """The first match since `say`, or "" if none comes in time."""
+        """The first match since the last question, or "" if none comes in time."""
         deadline = time.monotonic() + timeout_s
-        while not (found := re.search(pattern, _COLOURS.sub("", self._heard))):
+        while not (found := re.search(pattern, _COLOURS.sub("", self._heard[self._asked_at :]))):
             left_s = deadline - time.monotonic()
             if left_s <= 0 or not select.select([self._terminal], [], [], left_s)[0]:
                 return ""
             self._heard += os.read(self._terminal, 4096).decode(errors="replace")
+            self._answer_prompt()
         return found[0]
 
     def ask(self, line: str, pattern: str, timeout_s: float = ANSWER_S) -> str:
-        self.say(line)
+        self._asked_at = len(self._heard)
+        os.write(self._terminal, f"{line}\n".encode())
         return self.hear(pattern, timeout_s)
+
+    def _answer_prompt(self) -> None:
+        """The service keeps connecting, so the headset may ask for the PIN before we do."""
+        prompt = _PROMPT.search(self._heard, self._answered_at)
+        if prompt is None:
+            return
+        self._answered_at = prompt.end()
+        # A prompt names no device, and a stranger's must not be let in.
+        ours = rf"(?:pair with {self._address}|{self._address} Connected: (yes|no))"
+        is_ours = re.findall(ours, self._heard)[-1:] in (["yes"], [""])
+        answer = (PIN if prompt[1] else "yes") if is_ours else "no"
+        os.write(self._terminal, f"{answer}\n".encode())
 
 
 @contextmanager
-def _bluetoothctl() -> Iterator[_Conversation]:
+def _bluetoothctl(address: str) -> Iterator[_Conversation]:
     ours, theirs = os.openpty()
     try:
         try:
@@ -58,7 +77,7 @@ def _bluetoothctl() -> Iterator[_Conversation]:
         finally:
             os.close(theirs)
         try:
-            yield _Conversation(ours)
+            yield _Conversation(ours, address)
         finally:
             process.kill()  # BlueZ ends a client's scan when it goes
             process.wait()
@@ -66,31 +85,69 @@ def _bluetoothctl() -> Iterator[_Conversation]:
         os.close(ours)
 
 
-def try_pairing(address: str, scan_s: float = SCAN_S) -> str | None:
-    """One attempt. None if the headset is now paired and trusted; otherwise why not."""
-    with _bluetoothctl() as bluez:
+def try_pairing(address: str, scan_s: float = SCAN_S, *, afresh: bool = False) -> str | None:
+    """Make one attempt. Returns None if the headset is now bonded and trusted, or else why not.
+
+    A bond is a pairing whose key is kept. With `afresh`, one that exists is removed first.
+    """
+    with _bluetoothctl(address) as bluez:
         if not bluez.hear("Agent registered", ANSWER_S):
             return "The Bluetooth service does not answer."
         if "succeeded" not in bluez.ask("power on", "power on succeeded|Failed to|No default"):
             return "Bluetooth will not switch on. Look at `rfkill list`."
-        known = bluez.ask(f"info {address}", "Paired: (yes|no)|not available")
-        if known != "Paired: yes":
-            # The service may have connected already, and a connected headset answers no scan.
-            if known != "Paired: no" and not bluez.ask("scan on", f"Device {address}", scan_s):
-                return f"{address} is not in sight. Switch it on, and disconnect it from phones."
-            outcome = r"Pairing successful|Failed to pair[^\r\n]*(?=[\r\n])|not available"
-            heard = bluez.ask(f"pair {address}", f"Enter PIN|Confirm passkey|{outcome}", PAIR_S)
-            if heard in ("Enter PIN", "Confirm passkey"):
-                heard = bluez.ask(PIN if heard == "Enter PIN" else "yes", outcome, PAIR_S)
-            if heard != "Pairing successful":
-                return f"{address} did not pair: {heard or 'no answer'}."
+        known = _ask_bond(bluez, address)
+        if known != _BONDED or afresh:
+            if problem := _bond(bluez, address, scan_s, remove=afresh or "Paired: yes" in known):
+                return problem
+            if _ask_bond(bluez, address) != _BONDED:
+                return f"{address} paired, but its key was not kept."
         if "succeeded" not in bluez.ask(f"trust {address}", "trust succeeded|Failed to"):
             return f"{address} could not be marked as trusted."
     return None
 
 
+def _ask_bond(bluez: _Conversation, address: str) -> str:
+    answer = bluez.ask(f"info {address}", r"Paired: (yes|no)\s+Bonded: (yes|no)|not available")
+    return " ".join(answer.split())
+
+
+def _bond(bluez: _Conversation, address: str, scan_s: float, *, remove: bool) -> str | None:
+    """Pair over classic Bluetooth. Returns why that failed, or None."""
+    # An adapter that is not pairable still pairs, but asks for no bond.
+    bluez.ask("pairable on", "pairable on succeeded|Failed to")
+    if remove:
+        bluez.ask(f"remove {address}", "has been removed|Failed to|not available")
+    # A Mobile 2 also speaks Low Energy. BlueZ pairs over whichever it heard last, and a Low
+    # Energy key is of no use to the serial channel.
+    is_seen = bluez.ask("scan bredr", f"Device {address}", scan_s)
+    # A headset to which the service has connected already answers no scan.
+    if not is_seen and "Paired" not in _ask_bond(bluez, address):
+        return f"{address} is not in sight. Switch it on, and disconnect it from phones."
+    outcome = r"Pairing successful|Failed to pair[^\r\n]*(?=[\r\n])|not available"
+    heard = bluez.ask(f"pair {address}", outcome, PAIR_S)
+    if heard == "Pairing successful" or "AlreadyExists" in heard:
+        return None
+    return f"{address} did not pair: {heard or 'no answer'}."
+
+
+def _bond_is_useless(address: str) -> bool:
+    """Whether the headset has forgotten our key, or the key is for Low Energy alone."""
+    with suppress(OSError):
+        if address not in CLASSIC_BONDS.read_text("utf-8"):
+            return True
+    with suppress(OSError):
+        return FORGOTTEN_KEY in SERVICE_STATE.read_text("utf-8")
+    return False
+
+
+def _report(problem: str) -> None:
+    print(f"{problem} Trying again until it works.", flush=True)
+    if folder := os.environ.get("RUNTIME_DIRECTORY"):  # for status.sh
+        Path(folder, "state").write_text(f"pairing\n{problem}\n", "utf-8")
+
+
 def bluetooth_address(source: str) -> str | None:
-    """As bluetoothctl spells it."""
+    """The address in `source` as bluetoothctl spells it, or None for another kind of source."""
     found = ADDRESS.fullmatch(source)
     return found[1].upper().replace("-", ":") if found else None
 
@@ -100,17 +157,17 @@ def pair(source: str, scan_s: float = SCAN_S, pause_s: float = PAUSE_S) -> None:
     address = bluetooth_address(source)
     if address is None:
         return
-    reported = None
-    while (problem := try_pairing(address, scan_s)) is not None:
+    reported, afresh = None, _bond_is_useless(address)
+    while (problem := try_pairing(address, scan_s, afresh=afresh)) is not None:
         if problem != reported:
             reported = problem
-            print(f"{problem} Trying again until it works.", flush=True)
+            _report(problem)
         time.sleep(pause_s)
     print(f"Paired with {address}.", flush=True)
 
 
 if __name__ == "__main__":
     try:
-        pair(str(tomllib.loads(Path(sys.argv[1]).read_text("utf-8-sig")).get("source", "")))
-    except (OSError, ValueError) as error:
+        pair(str(read_settings(Path(sys.argv[1])).get("source", "")))
+    except (OSError, SettingsError) as error:
         sys.exit(f"Cannot pair: {error}")

@@ -1,4 +1,5 @@
 import os
+import shutil
 import tarfile
 import tomllib
 
@@ -11,7 +12,7 @@ from edgeaffect.cli.live.running.config import read_config
 from edgeaffect.errors import EdgeAffectError, EdgeAffectWarning
 from edgeaffect.firmware_bridge.pi import packages
 from support.mosquitto import PASSWORD, make_certificates
-from support.pi import ADDRESS, contents, make_card
+from support.pi import ADDRESS, CMDLINE, contents, make_card
 from support.running import DEMO_MODEL
 from support.tiny_model import write_tiny_model
 
@@ -156,6 +157,8 @@ def test_a_checkouts_wheels_are_taken_with_a_warning_once_stale(boot, tmp_path, 
         (["--mqtt", "mqtts://127.0.0.1", "--mqtt-ca", "boot/config.txt"], "PEM"),
         (["--web-address", "a b"], "address for the page"),
         (["--dist", "boot"], "make wheels"),
+        (["--headset", "/dev/rfcomm0"], "Nothing on a new card creates /dev/rfcomm0"),
+        (["--upgrade"], "takes no others"),
     ],
 )
 def test_a_mistake_leaves_the_card_alone(boot, tmp_path, flags, cause):
@@ -165,6 +168,56 @@ def test_a_mistake_leaves_the_card_alone(boot, tmp_path, flags, cause):
     with pytest.raises(EdgeAffectError, match=cause):
         provision(boot, *flags)
     assert contents(boot) == before
+
+
+def test_a_port_that_the_user_may_have_bound_is_only_warned_of(boot):
+    assert (
+        "does not create" in provision("new", "--bundle-only", "--headset", "/dev/rfcomm0").stderr
+    )
+
+
+def test_a_wired_headset_gets_the_serial_pins_from_the_console(boot):
+    (boot / "cmdline.txt").write_text(f"console=serial0,115200 {CMDLINE}\n")
+    provision(boot)
+    assert "console=serial0" in (boot / "cmdline.txt").read_text()
+    provision(boot, "--headset", "/dev/serial0")
+    assert (boot / "cmdline.txt").read_text() == f"{CMDLINE}\n"
+    assert "[all]\nenable_uart=1\n" in (boot / "config.txt").read_text()
+    assert "up to date" in provision(boot, "--headset", "/dev/serial0").stdout
+
+
+def test_the_gate_and_a_board_that_prints_numbers_reach_the_pi(boot, tmp_path):
+    (tmp_path / "a.toml").write_text(
+        "rate = 250\nunits = 'uV'\nconditioning = false\nclip_counts = 0"
+    )
+    provision(boot, "--config", "a.toml", defaults=("--headset", "/dev/ttyACM0", "--dist", "dist"))
+    wanted = {"rate": 250, "units": "uV", "conditioning": False, "clip_counts": 0}
+    assert wanted.items() <= settings_of(boot).items()
+
+
+def test_secrets_that_the_pi_has_taken_stay_in_use(boot):
+    flags = ["--web-address", "0.0.0.0:8765", "--mqtt"]
+    provision(boot, *flags, "mqtt://maker:hunter2@127.0.0.1")
+    before = settings_of(boot)
+    shutil.rmtree(boot / "edgeaffect/secrets")
+    provision(boot, *flags, "mqtt://maker@127.0.0.1")
+    assert (settings_of(boot), (boot / "edgeaffect/secrets").exists()) == (before, False)
+    provision(boot, *flags, "mqtt://somebody@127.0.0.1")
+    assert "mqtt_password_file" not in settings_of(boot)
+
+
+def test_an_upgrade_renews_only_the_program(boot, tmp_path):
+    with pytest.raises(EdgeAffectError, match="never provisioned"):
+        provision(boot, "--upgrade", defaults=())
+    provision(boot, "--osc", "9000", "--mqtt", "mqtt://maker:hunter2@127.0.0.1")
+    before = contents(boot)
+    (tmp_path / "dist" / WHEEL).write_bytes(b"newer")
+    provision(boot, "--upgrade", defaults=("--dist", "dist"))
+    after = contents(boot)
+    assert sorted(name for name in before | after if before.get(name) != after.get(name)) == [
+        "edgeaffect/packages/checksums.txt",
+        f"edgeaffect/packages/{WHEEL}",
+    ]
 
 
 def test_offline_needs_our_own_wheel(boot, tmp_path):

@@ -2,6 +2,7 @@
 
 Run by the system's Python: fake_bluez.py BUS HEADSET SCANS_UNSEEN REFUSALS pin|confirm.
 With `known` for SCANS_UNSEEN, the headset is listed from the start but answers no scan.
+With `unbonded`, it is listed as paired, but no key was kept.
 It prints what happens to it.
 """
 
@@ -16,7 +17,10 @@ ADAPTER, DEVICE = "org.bluez.Adapter1", "org.bluez.Device1"
 PROPERTIES, OBJECTS = "org.freedesktop.DBus.Properties", "org.freedesktop.DBus.ObjectManager"
 
 bus_address, address, scans_unseen, refusals, method = sys.argv[1:]
-left = {"scans unseen": float(scans_unseen.replace("known", "inf")), "refusals": int(refusals)}
+left = {
+    "scans unseen": float(scans_unseen.replace("known", "inf").replace("unbonded", "0")),
+    "refusals": int(refusals),
+}
 DBusGMainLoop(set_as_default=True)
 bus = dbus.bus.BusConnection(bus_address)
 objects = {}
@@ -75,14 +79,22 @@ class Headset(Node):
         if left["refusals"] >= 0:
             raise dbus.DBusException(name="org.bluez.Error.AuthenticationFailed")
         self.Set(DEVICE, "Paired", True)
+        if adapter.values["Pairable"]:
+            self.Set(DEVICE, "Bonded", True)
 
 
 class Adapter(Node):
     headset = None
 
     @dbus.service.method(ADAPTER, "a{sv}")
-    def SetDiscoveryFilter(self, _filter):
-        pass
+    def SetDiscoveryFilter(self, wanted):
+        log(f"transport {wanted.get('Transport')}")
+
+    @dbus.service.method(ADAPTER, "o")
+    def RemoveDevice(self, _path):
+        log("removed")
+        for name in ("Paired", "Bonded"):
+            self.headset.Set(DEVICE, name, False)
 
     @dbus.service.method(ADAPTER)
     def StartDiscovery(self):
@@ -94,7 +106,8 @@ class Adapter(Node):
     def see_headset(self):
         if self.headset is None:
             path = f"{self.path}/dev_{address.replace(':', '_')}"
-            values = {"Address": address, "Alias": "MindWave Mobile", "Paired": False}
+            values = {"Address": address, "Alias": "MindWave Mobile"}
+            values |= {"Paired": scans_unseen == "unbonded", "Bonded": False}
             self.headset = Headset(path, DEVICE, Adapter=dbus.ObjectPath(self.path), **values)
             root.InterfacesAdded(path, objects[path])
         self.headset.PropertiesChanged(DEVICE, {"RSSI": dbus.Int16(-60)}, [])
@@ -103,10 +116,15 @@ class Adapter(Node):
 root = Root(bus, "/")
 agents = Agents("/org/bluez", "org.bluez.AgentManager1")
 adapter = Adapter(
-    "/org/bluez/hci0", ADAPTER, Address="00:01:02:03:04:05", Alias="pi", Powered=False
+    "/org/bluez/hci0",
+    ADAPTER,
+    Address="00:01:02:03:04:05",
+    Alias="pi",
+    Powered=False,
+    Pairable=False,
 )
 name = dbus.service.BusName("org.bluez", bus)
-if scans_unseen == "known":
+if scans_unseen in ("known", "unbonded"):
     adapter.see_headset()
 log("ready")
 GLib.MainLoop().run()

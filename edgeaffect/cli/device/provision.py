@@ -1,8 +1,7 @@
 """`edgeaffect provision`."""
 
-from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 from click.core import ParameterSource
@@ -15,8 +14,11 @@ from edgeaffect.cli.live.running.options import (
     model_option,
     output_options,
 )
-from edgeaffect.errors import LinkError, SettingsError
-from edgeaffect.running import OutputOptions
+from edgeaffect.errors import ModelError, SettingsError
+from edgeaffect.running import OutputOptions, RunSettings
+
+if TYPE_CHECKING:
+    from edgeaffect.model import Model
 
 FOLDER_PATH = click.Path(file_okay=False, path_type=Path)
 
@@ -27,7 +29,6 @@ FOLDER_PATH = click.Path(file_okay=False, path_type=Path)
     "--headset",
     "source",
     metavar="ADDRESS",
-    required=True,
     help="The headset's Bluetooth address, or any other SOURCE as the Pi will see it.",
 )
 @model_option
@@ -36,17 +37,19 @@ FOLDER_PATH = click.Path(file_okay=False, path_type=Path)
 @click.option("--dist", type=FOLDER_PATH, help="Where `make wheels` put edgeaffect's wheels.")
 @click.option("--booted-before", is_flag=True, help="The Pi has started from this card before.")
 @click.option("--bundle-only", is_flag=True, help="Write into any folder, to copy to a running Pi.")
+@click.option("--upgrade", is_flag=True, help="Renew the program, and keep the card's settings.")
 @click.option("--dry-run", is_flag=True, help="Say what would change, and change nothing.")
 @estimate_options
 @output_options
 def command(
     boot_dir: Path,
-    source: str,
+    source: str | None,
     model: Path | None,
     offline: bool,
     dist: Path | None,
     booted_before: bool,
     bundle_only: bool,
+    upgrade: bool,
     dry_run: bool,
     outputs: OutputOptions,
     **_estimate_options: Any,
@@ -56,25 +59,34 @@ def command(
     BOOT_DIR is where the flashed card's boot partition is mounted. The output flags are those
     of `run`, and take effect on the Pi.
     """
-    from edgeaffect.cli.device.service_settings import service_settings
-    from edgeaffect.firmware_bridge.links.sources import is_lsl
+    from edgeaffect.cli.device.service_check import check_service, extras_for
+    from edgeaffect.cli.device.service_settings import kept_settings, service_settings
     from edgeaffect.firmware_bridge.pi import card, first_boot, packages
+    from edgeaffect.firmware_bridge.pi.dropped import dropped_files
 
-    boot_files = {}
     if not bundle_only:
         first_boot.check_boot_partition(boot_dir)
-        boot_files = first_boot.first_boot_files(boot_dir, booted_before=booted_before)
     flags = _flags_of_run(outputs)
-    is_file = source.startswith("/") and not source.startswith("/dev/")
-    is_headset = not (is_file or is_lsl(source))
-    if is_headset:
-        _check_link(source, flags)
-    _check_model(model, for_headset=is_headset)
-    service = service_settings(flags, outputs, boot_dir)
+    boot_files = {}
+    if upgrade:
+        if flags:
+            raise SettingsError("--upgrade keeps the card's settings, so it takes no others.")
+        service, settings = kept_settings(boot_dir)
+    elif source is None:
+        raise click.UsageError("Missing option '--headset'. `edgeaffect devices` lists headsets.")
+    else:
+        settings = RunSettings.of(flags)
+        _check_rfcomm(source, is_running=bundle_only or booted_before)
+        _judge_model(check_service(settings.headset, outputs), model)
+        boot_files = _boot_files(boot_dir, source, bundle_only, booted_before)
+        service = service_settings(flags, outputs, boot_dir)
+        for path in dropped_files(boot_dir / card.FOLDER):
+            warn(f"{path} takes the place of what is given here. Delete it if it should not.")
+    extras = extras_for(settings.headset.get("source", ""), settings.outputs)
     carried = packages.own_packages(dist)
     if not any(name.endswith(".whl") for name in carried) and not offline:
         note("No wheels were built (`make wheels`), so the Pi will compile edgeaffect itself.")
-    carried |= packages.listings(carried, service.extras)
+    carried |= packages.listings(carried, extras)
     if offline:
         packages.check_can_be_offline(carried)
         if dry_run:
@@ -82,7 +94,7 @@ def command(
             carried |= card.carried_libraries(boot_dir)
         else:
             note("Downloading wheels for the 64-bit OS...")
-            carried |= packages.download_libraries(service.extras)
+            carried |= packages.download_libraries(extras)
     plan = card.plan(boot_dir, card.Bundle(service.files, service.secrets, carried), boot_files)
     if not dry_run:
         plan.apply()
@@ -106,6 +118,7 @@ def command(
         say(f"Copy {folder} to the Pi, and there run: sudo sh {card.FOLDER}/install.sh")
     else:
         say("Eject the card, start the Pi, and switch the headset on.")
+        say(f"If nothing comes, put the card back and read {card.FOLDER}/status.txt.")
 
 
 def _flags_of_run(outputs: OutputOptions) -> dict[str, Any]:
@@ -115,46 +128,47 @@ def _flags_of_run(outputs: OutputOptions) -> dict[str, Any]:
     for name, value in context.params.items():
         if context.get_parameter_source(name) is not ParameterSource.DEFAULT:
             given[name] = value
-    given |= vars(outputs)
-    return {
-        key: given[str(flag.name)] for key, flag in SETTINGS.items() if given.get(str(flag.name))
-    }
+    given |= {name: value or None for name, value in vars(outputs).items()}
+    chosen = {name for name, value in given.items() if value is not None}
+    return {key: given[str(flag.name)] for key, flag in SETTINGS.items() if flag.name in chosen}
 
 
-def _check_link(source: str, flags: dict[str, Any]) -> None:
-    from edgeaffect.firmware_bridge.links.base import LinkOptions
-    from edgeaffect.firmware_bridge.links.sources import opener_for
-    from edgeaffect.firmware_bridge.pi.pairing import bluetooth_address
-
-    if not (bluetooth_address(source) or source.startswith("/") or "://" in source):
-        raise SettingsError(
-            f"{source!r} is not a headset that a Pi can reach. Give a Bluetooth address such as "
-            "9C:B7:0D:12:34:56 (`bluetoothctl scan on` shows it), or a port such as /dev/ttyUSB0."
-        )
-    link = LinkOptions(
-        baud=flags.get("baud"),
-        dongle=flags.get("dongle"),
-        rate_hz=flags.get("rate"),
-        units=flags.get("units"),
-    )
-    # This opens nothing. A LinkError is about this computer, such as its lack of Bluetooth.
-    with suppress(LinkError):
-        opener_for(source, link)
+def _check_rfcomm(source: str, *, is_running: bool) -> None:
+    """Such a port exists only once somebody has run `rfcomm bind`."""
+    if source.startswith("/dev/rfcomm"):
+        advice = "Give the headset's Bluetooth address, and the Pi will pair with it by itself."
+        if not is_running:
+            raise SettingsError(f"Nothing on a new card creates {source}. {advice}")
+        warn(f"edgeaffect does not create {source}. Unless you bind it at each boot: {advice}")
 
 
-def _check_model(path: Path | None, *, for_headset: bool) -> None:
-    """Find out here what the Pi would only say in its log."""
-    from edgeaffect.engine import Engine
-    from edgeaffect.errors import ModelError
+def _boot_files(
+    boot: Path, source: str, bundle_only: bool, booted_before: bool
+) -> dict[str, bytes]:
+    """The changes to the boot partition's own files."""
+    from edgeaffect.firmware_bridge.pi.first_boot import first_boot_files, warnings_about
+    from edgeaffect.firmware_bridge.pi.serial_console import PIN_PORTS, with_free_pins
+
+    if bundle_only:
+        if source in PIN_PORTS:
+            note(f"On the Pi, free {source} in raspi-config: serial console off, serial port on.")
+        return {}
+    files = first_boot_files(boot, booted_before=booted_before)
+    for text in [] if booted_before else warnings_about(boot):
+        warn(text)
+    if source in PIN_PORTS:
+        note(f"The serial console is switched off, since it would hold {source}.")
+        return with_free_pins(boot, files)
+    return files
+
+
+def _judge_model(model: "Model | None", path: Path | None) -> None:
+    """Warn of what would make the Pi's labels worthless."""
     from edgeaffect.model import load_model
 
-    if path is None:
-        note("Without --model the Pi gives contact, bands and blinks, but no labels.")
+    if model is None or path is None:
+        note("Without --model the Pi gives attention, meditation, bands and blinks, but no labels.")
         return
-    model = load_model(path)
-    engine = Engine(model)
-    if for_headset:
-        engine.feed(b"")  # refuses a model of another rate
     if model.info.verdict != "above_chance":
         warn(f"{path}: {model.info.describe_verdict()} Its labels may be no better than guesses.")
     elif model.info.simulated:

@@ -7,24 +7,29 @@ import pytest
 import yaml
 
 from edgeaffect.errors import SettingsError
-from edgeaffect.firmware_bridge.pi.first_boot import STEP, check_boot_partition, first_boot_files
+from edgeaffect.firmware_bridge.pi.first_boot import (
+    STEP,
+    check_boot_partition,
+    first_boot_files,
+    warnings_about,
+)
 from support.pi import CMDLINE, FIRSTRUN, RUN_SCRIPT, USER_DATA, make_card, unpack_debian_package
 
 LAYOUTS = {
     "imager": USER_DATA,
     "windows": USER_DATA.replace("\n", "\r\n"),
-    "only comments": "#cloud-config\n\n#runcmd:\n#- ls",
+    "only comments": "#cloud-config\n\n#bootcmd:\n#- ls",
     "no commands": "#cloud-config\nhostname: 'café' # note\n",
-    "unindented": "#cloud-config\nruncmd:\n# first\n- ls\n",
-    "flow": "#cloud-config\nruncmd: [ls, pwd] # note\n",
-    "empty flow": "#cloud-config\nruncmd: []\n",
-    "null": "#cloud-config\nruncmd:\nhostname: a\n",
-    "block text": "#cloud-config\nfinal_message: |\n  runcmd:\n  - no\n",
+    "unindented": "#cloud-config\nbootcmd:\n# first\n- ls\n",
+    "flow": "#cloud-config\nbootcmd: [ls, pwd] # note\n",
+    "empty flow": "#cloud-config\nbootcmd: []\n",
+    "null": "#cloud-config\nbootcmd:\nhostname: a\n",
+    "block text": "#cloud-config\nfinal_message: |\n  bootcmd:\n  - no\n",
 }
 RARE_LAYOUTS = {
     "empty": "",
     "json": '#cloud-config\n{"hostname": "a"}',
-    "anchor": "#cloud-config\nbootcmd: &same\n- ls\nruncmd: *same\n",
+    "anchor": "#cloud-config\nbootcmd: &same\n- ls\nbootcmd: *same\n",
     "ended": "#cloud-config\nhostname: a\n...\n",
     "unended text": "#cloud-config\nfinal_message: |\n  done",
 }
@@ -44,14 +49,14 @@ def test_user_data_gains_one_command_and_loses_nothing(tmp_path, layout):
     text = (LAYOUTS | RARE_LAYOUTS)[layout]
     after, before = edited(tmp_path, text), yaml.safe_load(text) or {}
     assert after.startswith("#cloud-config")
-    assert yaml.safe_load(after) == before | {"runcmd": [STEP, *(before.get("runcmd") or [])]}
+    assert yaml.safe_load(after) == before | {"bootcmd": [STEP, *(before.get("bootcmd") or [])]}
     if layout in LAYOUTS:
         characters = iter(after)
         assert all(character in characters for character in text)
 
 
 @pytest.mark.parametrize(
-    "text", ["passwd: 'hunter2\nb: [", "- hunter2", "runcmd: hunter2", "a: 2026-13-45"]
+    "text", ["passwd: 'hunter2\nb: [", "- hunter2", "bootcmd: hunter2", "a: 2026-13-45"]
 )
 def test_broken_user_data_is_refused_without_quoting_it(tmp_path, text):
     with pytest.raises(SettingsError, match="user-data") as caught:
@@ -61,11 +66,30 @@ def test_broken_user_data_is_refused_without_quoting_it(tmp_path, text):
 
 def test_imagers_script_gains_a_line_above_the_part_that_the_pi_rewrites(tmp_path):
     boot = make_card(tmp_path / "boot", "bookworm")
-    (boot / "user-data").write_text("#cloud-config\n")  # an older Imager on a newer image
     ((name, content),) = first_boot_files(boot).items()
     shebang, ours, *rest = content.decode().splitlines()
-    assert (name, ours) == ("firstrun.sh", " ".join([*STEP, "|| true"]))
+    assert (name, ours) == ("firstrun.sh", STEP)
     assert [shebang, *rest] == FIRSTRUN.splitlines()
+    assert warnings_about(boot) == []
+
+
+def test_an_older_imagers_script_on_trixie_is_not_relied_on(tmp_path):
+    boot = make_card(tmp_path / "boot", "bookworm")
+    (boot / "user-data").write_text("#cloud-config\n")
+    files = first_boot_files(boot)
+    assert yaml.safe_load(files["user-data"]) == {"bootcmd": [STEP]}
+    assert STEP in files["firstrun.sh"].decode()
+    assert "Imager 2" in warnings_about(boot)[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "is_warned"),
+    [("#users:\n#- name: pi\n", True), ("user:\n  name: a\n", False), (USER_DATA, False)],
+)
+def test_a_card_without_an_account_is_warned_of(tmp_path, text, is_warned):
+    boot = make_card(tmp_path / "boot", "trixie")
+    (boot / "user-data").write_text(f"#cloud-config\n{text}")
+    assert ["no user account" in each for each in warnings_about(boot)] == [True] * is_warned
 
 
 @pytest.mark.parametrize("case", ["bare", "booted", "script as user-data"])
@@ -125,6 +149,6 @@ def test_user_data_passes_cloud_inits_schema(tmp_path):
 
     (schema,) = unpack_debian_package("cloud-init", tmp_path).rglob("schema-cloud-config-v1.json")
     validator = jsonschema.Draft4Validator(json.loads(schema.read_text()))
-    assert not validator.is_valid({"runcmd": "not a list"})
+    assert not validator.is_valid({"bootcmd": "not a list"})
     for name, text in (LAYOUTS | RARE_LAYOUTS).items():
         validator.validate(yaml.safe_load(edited(tmp_path / name, text)))

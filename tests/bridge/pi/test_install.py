@@ -17,7 +17,7 @@ from support.waiting import eventually
 
 pytestmark = pytest.mark.slow
 
-UNITS = ("edgeaffect.service", "edgeaffect-pair.service", "edgeaffect-install.service")
+UNITS = [f"edgeaffect{part}.service" for part in ("", "-pair", "-install", "-status")]
 
 
 def needs(*programs):
@@ -44,7 +44,7 @@ def test_the_scripts_pass_shellcheck(cli, tmp_path):
     boot = make_card(tmp_path / "boot", "bare")
     assert "firstrun.sh" in first_boot_files(boot)
     cli("provision", boot, "--headset", ADDRESS)
-    assert succeed("shellcheck", boot / "firstrun.sh", boot / "edgeaffect/install.sh") == ""
+    assert succeed("shellcheck", boot / "firstrun.sh", *boot.glob("edgeaffect/*.sh")) == ""
 
 
 def test_from_a_card_to_readings_at_a_broker(cli, tmp_path):
@@ -81,7 +81,7 @@ def test_from_a_card_to_readings_at_a_broker(cli, tmp_path):
     enabled = {
         path.name for path in (root / "etc/systemd/system/multi-user.target.wants").iterdir()
     }
-    assert enabled == {"edgeaffect.service", "edgeaffect-install.service"}
+    assert enabled == set(UNITS) - {"edgeaffect-pair.service"}
     once = snapshot(root)
     assert "is installed" in install()
     assert snapshot(root) == once
@@ -108,7 +108,8 @@ def test_from_a_card_to_readings_at_a_broker(cli, tmp_path):
         [*script, "--if-changed"], env=environment, capture_output=True, text=True
     )
     assert (failed.returncode, contents(settings)) == (2, edited)
-    assert "The model does not run here" in failed.stdout
+    assert "stay as they were" in failed.stdout
+    assert "model.onnx" in (root / "run/edgeaffect-install/state").read_text()
 
     # systemd's verifier wants the standard targets and /bin/sh in the root too.
     shutil.copytree("/usr/lib/systemd/system", root / "usr/lib/systemd/system", symlinks=True)

@@ -1,6 +1,7 @@
 """What install.sh asks of apt and pip on each kind of Pi. They and Python are mocks."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -24,13 +25,16 @@ MOCKS = {
     "dpkg": LOGGED,
     "dpkg-query": 'echo "$APT_STATUS"',
     "sync": "",
+    "findmnt": 'case $* in *FSTYPE*) echo "${ROOT_TYPE:-ext4}" ;; *) echo "${CARD:-rw}" ;; esac',
+    "mount": "exit 32",
     "systemctl": LOGGED,
     "systemd-sysusers": 'echo "edgeaffect:x:990:" >"${1#--root=}/etc/group"',
     "python": LOGGED
     + """case $* in
 *calcsize*) echo "$BITS" ;;
 *platform.machine*) echo "$MACHINE" ;;
-*"venv --clear"*) rm -rf "$4" && mkdir -p "$4/bin" && cp "$0" "$4/bin/python" ;;
+*"venv --clear"*) rm -rf "$4" && mkdir -p "$4/bin" && eval "$AT_VENV" && cp "$0" "$4/bin/python" ;;
+*take_settings*) eval "$AT_SETTINGS" ;;
 *"pip install"*-r*txt) eval "$AT_PIP" ;;
 *"import edgeaffect"*) eval "$AT_IMPORT" ;;
 esac""",
@@ -53,8 +57,10 @@ class Pi:
         bundle = card.Bundle({"edgeaffect.toml": b""}, {}, own | packages.listings(own, ()))
         for name, content in bundle.files().items():
             (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
-            # --root leaves apt alone, but here apt is a mock.
-            (self.folder / name).write_bytes(content.replace(b'[ -z "$root" ] || return 0', b""))
+            # --root leaves apt and the mounts alone, but here they are mocks.
+            (self.folder / name).write_bytes(
+                re.sub(rb'\[ -z "\$root" \] \|\| return .', b"", content)
+            )
 
     def install(self, status=0, **changes):
         """What it printed, and the mocks' calls."""
@@ -98,6 +104,8 @@ def test_each_system_gets_its_own_wheel_and_libraries(pi, bits, kernel, wheel):
     assert [name for name in (SOURCE, *WHEELS.values()) if name in calls] == [WHEELS[wheel]]
     assert ("requirements-64bit.txt" in calls) == (bits == "64")
     assert ("libopenblas0-pthread" in calls) == (bits == "32")
+    assert ("python3-numpy" in calls) == ("--system-site-packages" in calls) == (bits == "32")
+    assert "--only-binary numpy" in calls
     assert "gcc" not in calls
     _, again = pi.install(BITS=bits, MACHINE=kernel, APT_STATUS="install ok installed")
     assert not [word for word in ("apt-get", ".whl", "venv --clear") if word in again]
@@ -127,8 +135,48 @@ def test_it_starts_afresh_after_a_power_cut_but_not_after_a_network_failure(pi):
     assert calls.index("dpkg --configure -a") < calls.index("apt-get install")
 
 
+def test_a_power_cut_while_the_environment_is_made_is_recovered_from(pi):
+    pi.install(status=-9, AT_VENV='kill -9 "$PPID"')
+    assert "venv --clear" in pi.install()[1]
+    assert (pi.folder / "root/opt/edgeaffect/bin/python").is_file()
+
+
 def test_no_service_is_set_up_for_a_package_that_does_not_start(pi):
     said, calls = pi.install(status=2, AT_IMPORT="exit 1")
     assert "does not start" in said
-    assert "systemctl" not in calls
-    assert "etc/edgeaffect/edgeaffect.toml" not in contents(pi.folder / "root")
+    assert "edgeaffect.service" not in calls
+    assert not (pi.folder / "root/opt/edgeaffect").exists()
+
+
+@pytest.mark.parametrize("step", ["AT_PIP", "AT_IMPORT", "AT_SETTINGS"])
+def test_the_running_version_stays_until_the_new_one_works(pi, step):
+    current = pi.folder / "root/opt/edgeaffect"
+    pi.install()
+    old = current.resolve()
+    files = contents(old)
+    pi.receive("edgeaffect-3.tar.gz")
+    pi.install(status=2, **{step: "exit 2"})
+    assert (current.resolve(), contents(old)) == (old, files)
+    pi.install()
+    assert list(old.parent.iterdir()) == [current.resolve()] != [old]
+
+
+@pytest.mark.parametrize(
+    ("system", "notice"),
+    [({}, None), ({"ROOT_TYPE": "overlay"}, "has to stay"), ({"CARD": "ro"}, "Erase it yourself")],
+)
+def test_a_secret_is_erased_unless_it_would_be_lost_or_cannot_be(pi, system, notice):
+    secret = pi.folder / "edgeaffect/secrets/web-token"
+    secret.parent.mkdir()
+    secret.write_text("hunter2")
+    said, _ = pi.install(**system)
+    assert (pi.folder / "root/etc/edgeaffect/secrets/web-token").read_text() == "hunter2"
+    assert list(secret.parent.iterdir()) == ([secret] if notice else [])
+    assert (notice or "is installed") in said
+
+
+def test_the_first_releases_environment_gives_way(pi):
+    (pi.folder / "root/opt/edgeaffect/bin").mkdir(parents=True)
+    pi.install()
+    assert (pi.folder / "root/opt/edgeaffect/complete").is_file()
+    assert len(list((pi.folder / "root/opt/edgeaffect-versions").iterdir())) == 1

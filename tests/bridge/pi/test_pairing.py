@@ -7,6 +7,8 @@ from pathlib import Path
 
 import pytest
 
+from edgeaffect.firmware_bridge.links.bluetooth import FORGOTTEN_KEY
+from edgeaffect.firmware_bridge.pi import pairing
 from edgeaffect.firmware_bridge.pi.pairing import pair, try_pairing
 from support.pi import ADDRESS, unpack_debian_package
 from support.running import collect
@@ -53,7 +55,7 @@ def test_it_tries_until_the_headset_appears_and_accepts(bluez, capsys):
         pair(f"{ADDRESS.lower()}/1", scan_s=1, pause_s=0)
         eventually(lambda: "Trusted True\n" in events)
         assert events.count("PIN 0000\n") == 2
-        assert events[-2:] == ["Paired True\n", "Trusted True\n"]
+        assert events[-3:] == ["Paired True\n", "Bonded True\n", "Trusted True\n"]
         scans = events.count("scan\n")
         assert scans >= 3
         assert try_pairing(ADDRESS) is None
@@ -72,11 +74,41 @@ def test_a_passkey_is_confirmed(bluez):
 
 
 @pytest.mark.slow
-def test_a_headset_that_the_service_has_already_connected_to_needs_no_scan(bluez):
+def test_a_headset_that_the_service_has_already_connected_to_answers_no_scan(bluez):
     with bluez("known", "0", "pin") as events:
         assert try_pairing(ADDRESS, scan_s=1) is None
         eventually(lambda: "Trusted True\n" in events)
-        assert "scan\n" not in events
+
+
+@pytest.mark.slow
+def test_paired_without_a_bond_is_not_taken_for_success(bluez):
+    with bluez("unbonded", "0", "pin") as events:
+        assert try_pairing(ADDRESS, scan_s=1) is None
+        eventually(lambda: "Trusted True\n" in events)
+        assert events.index("removed\n") < events.index("Bonded True\n")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("classic_bonds", "link", "pairings"),
+    [
+        (ADDRESS, "it is off or out of range", 1),
+        (ADDRESS, f"Cannot connect: {FORGOTTEN_KEY}.", 2),
+        ("", "it refused", 2),
+    ],
+    ids=["sound", "forgotten by the headset", "for Low Energy alone"],
+)
+def test_only_a_useless_bond_is_made_again(
+    bluez, tmp_path, monkeypatch, classic_bonds, link, pairings
+):
+    for name, text in (("CLASSIC_BONDS", classic_bonds), ("SERVICE_STATE", f"seeking\n{link}\n")):
+        (tmp_path / name).write_text(text)
+        monkeypatch.setattr(pairing, name, tmp_path / name)
+    with bluez("0", "0", "pin") as events:
+        assert try_pairing(ADDRESS) is None
+        pair(ADDRESS, pause_s=0)
+        eventually(lambda: events.count("Trusted True\n") == 2)
+        assert events.count("PIN 0000\n") == events.count("transport bredr\n") == pairings
 
 
 def test_a_wired_headset_needs_no_pairing(tmp_path):

@@ -89,6 +89,7 @@ def follow(
                     outputs.send(reading)
                     tally.add(reading)
                     supervisor.still_reading()
+                    supervisor.show(reading, headset.problem)
                     if outputs.abandoned:
                         return
                     if watch and paced and (model := watch.update(headset.engine, consumers)):
