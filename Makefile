@@ -4,7 +4,7 @@ NATIVE := setup.py $(shell find csrc edgeaffect -name '*.[ch]' -o -name '*.pyx' 
 C_WARNINGS := -std=c11 -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Wdouble-promotion -Werror
 SANITIZERS := -fsanitize=address,undefined -fno-sanitize-recover=all
 
-.PHONY: demo app test test-slow test-c test-arm test-oldest lint bench wheels demo-model
+.PHONY: demo app test test-slow test-c test-arm test-windows test-boot test-oldest lint bench wheels demo-model
 
 demo: .venv/has-base
 	$(BIN)/edgeaffect demo
@@ -16,7 +16,8 @@ test: .venv/has-test
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal -m "not slow"
 
 test-slow: .venv/has-test
-	$(BIN)/pytest -q -n 2 --dist loadfile -m slow --ignore tests/bridge/mcu/test_cortex_m4.py
+	$(BIN)/pytest -q -n 2 --dist loadfile -m slow \
+		--ignore tests/bridge/mcu/test_cortex_m4.py --ignore tests/bridge/pi/test_boot.py
 
 test-c:
 	mkdir -p build/c
@@ -26,6 +27,12 @@ test-c:
 
 test-arm: .venv/has-test
 	.ci/arm/test
+
+test-windows: .venv/has-base
+	.ci/windows
+
+test-boot: .venv/has-test
+	.ci/boot/test
 
 test-oldest:
 	PYTHON=$(PYTHON) .ci/oldest
