@@ -89,7 +89,7 @@ trial_options = _gathering("loading", _TRIAL_NAMES, *_TRIAL_FLAGS)
 
 dataset_options = _gathering(
     "loading",
-    ("target", "scale", *_TRIAL_NAMES),
+    ("target", "scale", "strongest", "rest", *_TRIAL_NAMES),
     click.argument(
         "sources", metavar="DATASET...", nargs=-1, required=True, type=click.Path(path_type=Path)
     ),
@@ -104,6 +104,13 @@ dataset_options = _gathering(
         metavar="LOW HIGH",
         help="The ratings' range. [default: 1 9]",
     ),
+    click.option(
+        "--strongest",
+        type=int,
+        metavar="N",
+        help="Learn each person's N most negative against N most positive trials of high arousal.",
+    ),
+    click.option("--rest", is_flag=True, help="Make the resting baselines a class."),
     *_TRIAL_FLAGS,
 )
 """The DATASET arguments as `sources`, and `trial_options` with the ratings added."""
