@@ -84,6 +84,17 @@ def test_evaluate_scores_a_model_on_new_people_and_not_on_its_own(model, manifes
     assert "was trained on" in recut["warnings"][0]
 
 
+def test_evaluate_counts_what_a_finished_model_withholds_as_wrong(model, tmp_path):
+    fresh = write_dataset(tmp_path, people=1, repeats=2, labels=LABELS, seed=2)
+    sine = 100 * np.sin(2 * np.pi * 7.3 * np.arange(8 * 512) / 512)
+    write_recording(Recording(sine[None], 512, ("raw",), ("counts",)), tmp_path / "p0/0-0.csv")
+    (strict,) = json_lines("evaluate", fresh, "--model", model)
+    assert (strict["confusion"], strict["coverage"]) == ([[1, 0, 1], [0, 2, 0]], 0.75)
+    assert strict["unfamiliar_share"] == 0.25
+    (lenient,) = json_lines("evaluate", fresh, "--model", model, "--allow-unfamiliar")
+    assert (lenient["coverage"], lenient["unfamiliar_share"]) == (1, 0)
+
+
 @pytest.mark.slow
 def test_one_model_reports_valence_and_arousal_each_with_its_verdict(manifest, tmp_path):
     path = tmp_path / "m.onnx"

@@ -134,13 +134,18 @@ class Experiment:
         fold_rows = [self.recipe.rows(self._extracted, fold.train) for fold in design.folds]
         validation = CrossValidation(design, self.recipe.fit, fold_rows, workers, seed)
         third = partial(self._showing, "Cross-validating", step=100, total=300)
+        validation.withhold_unfamiliar(third(0))
         (answers,) = validation.answer([dataset.labels], third(100), planned)
         baseline = self._eye_muscle_accuracy(fold_rows, workers, third(200))
         shuffles = self._permute(validation, answers, planned, workers.count)
         about = {"recipe": self.recipe.name, "simulated": dataset.simulated, "seed": seed}
         if as_published:
+            recipe = self.recipe
+            score = (
+                recipe.as_published_within_person if design.within_person else recipe.as_published
+            )
             with self.stage("Following the paper's protocol"):
-                about["as_published"] = self.recipe.as_published(dataset, self.rows, seed)
+                about["as_published"] = score(dataset, self.rows, seed)
         about["eye_muscle_balanced_accuracy"] = baseline
         return judge(dataset, design, self.rows, answers, shuffles, (), **about)
 

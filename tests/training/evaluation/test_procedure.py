@@ -139,6 +139,20 @@ def test_a_trial_that_is_all_artifact_is_named_and_counted_as_wrong():
     assert warned(found, "counted as wrong: t6.")
 
 
+def test_a_trial_unlike_the_training_folds_is_withheld_and_counted_as_wrong():
+    class OneLooseWire(Invented):
+        def extract(self, dataset, progress):
+            rows = super().extract(dataset, progress)
+            rows.x[rows.trial == 6, 1:] += 50  # The feature that tells the class is left alone.
+            return rows
+
+    found = evaluate(PEOPLE, OneLooseWire(effect=20), permutations=0)
+    assert found.confusion == [[19, 0, 1], [0, 20, 0]]
+    assert (found.balanced_accuracy, found.unfamiliar_share) == pytest.approx((39 / 40, 1 / 40))
+    assert warned(found, "learned from, and so counted as wrong: t6.")
+    assert not warned(found, "No usable signal")
+
+
 @pytest.mark.parametrize(
     ("dataset", "recipe", "protocol", "words"),
     [
