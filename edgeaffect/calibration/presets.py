@@ -65,7 +65,7 @@ _ALL = (
         instructions=(
             _STILL,
             "When told to, close your eyes gently. Open them when you hear the sound.",
-            "It plays once before you start. If you heard nothing, turn up the volume.",
+            "Check that you can hear the sound before you start.",
         ),
         # Ten trials a class must fit in two minutes. The model's span shrinks to the trial.
         timing=TrialTiming(stimulus_s=4, fixation_s=0.5, baseline_s=0, reading_s=2),

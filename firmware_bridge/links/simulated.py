@@ -103,6 +103,7 @@ class SimulatedHeadset:
         self._script = sorted((at_s * NOMINAL_RATE_HZ, what) for what, at_s in script.items())
 
     def __call__(self) -> "SimulatedLink":
+        """Open a new link. Raises `LinkError` while the wearer is out of range."""
         self.take(0)
         return SimulatedLink(self)
 

@@ -26,6 +26,7 @@ def test_the_demo_ends_by_itself_and_its_label_follows_the_true_mood(cli):
     assert np.mean(settled) > 0.7
     for name in ("attention", "meditation", "alpha_index"):
         assert all(each[name] for each in readings if each["t"] > 10)
+    assert sum(each["gestures"] == ["double_blink"] for each in readings) == 2
 
 
 def test_the_demo_needs_no_pseudo_terminal_and_the_emulator_says_what_to_use():

@@ -33,6 +33,7 @@ def test_it_is_marked_as_simulated_from_the_first_reading_to_the_file(tmp_path):
     assert all(each.simulated for each in readings)
     assert recording.simulated
     assert np.array_equal(recording.samples[0, :3000], Wearer(2, 3).samples(3000))
+    assert "double_blink" in {gesture for each in readings for gesture in each.gestures}
 
 
 def test_it_comes_off_the_head_and_out_of_range_on_schedule_and_returns():

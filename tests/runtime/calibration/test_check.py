@@ -51,7 +51,7 @@ def test_a_model_of_one_sitting_finds_the_next_familiar(trained):
 
 
 @pytest.mark.parametrize(
-    ("wearer", "verdict"), [(Actor(seed=1, obeys=False), "worse")]
+    ("wearer", "verdict"), [(Actor(seed=1, obeys=False), "worse"), (Sine(), "withheld")]
 )
 def test_a_model_that_no_longer_fits_is_told_apart_by_cause(trained, tmp_path, wearer, verdict):
     check = sit(tmp_path, wearer, check=trained / "me.onnx")[0].check
