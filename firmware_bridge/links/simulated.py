@@ -109,12 +109,13 @@ class SimulatedHeadset:
 
     def take(self, count: int) -> bytes:
         """The bytes of up to `count` more samples. Raises `LinkError` while the link is lost."""
+        now = time.monotonic()
         while self._script and self._script[0][0] <= self.wearer.played:
             if (what := self._script.pop(0)[1]) == "lose":
-                self._back_at = time.monotonic() + self._outage_s
+                self._back_at = now + self._outage_s
             else:
                 self.wearer.on_head = what == "put on"
-        if not self.wearer.in_range or time.monotonic() < self._back_at:
+        if not self.wearer.in_range or now < self._back_at:
             raise LinkError("The simulated wearer has walked out of range.")
         next_change = self._script[0][0] - self.wearer.played if self._script else math.inf
         return self._tape.take(math.ceil(min(count, next_change)))[0]
@@ -128,6 +129,7 @@ class SimulatedLink(WireLink):
         self._headset = headset
         self._greeting = WearerTape.greeting
         self._made_until = time.monotonic()
+        self._failure: LinkError | None = None
 
     def wait_for(self, samples: int, since: float, until: float) -> bool:
         """Sleep until that many samples are due, or `until`."""
@@ -139,6 +141,8 @@ class SimulatedLink(WireLink):
         """There is nothing to release."""
 
     def _read_some(self) -> bytes:
+        if self._failure:  # A lost link stays lost, however soon the wearer is back.
+            raise self._failure
         headset, now = self._headset, time.monotonic()
         backlog_s = _LONGEST_BACKLOG_S * NOMINAL_RATE_HZ / headset.samples_per_s
         self._made_until = max(self._made_until, now - backlog_s)
@@ -146,6 +150,10 @@ class SimulatedLink(WireLink):
         if due < _BURST_SAMPLES:
             return b""
         before = headset.wearer.played
-        data, self._greeting = self._greeting + headset.take(due), b""
+        try:
+            data, self._greeting = self._greeting + headset.take(due), b""
+        except LinkError as error:
+            self._failure = error
+            raise
         self._made_until += (headset.wearer.played - before) / headset.samples_per_s
         return data
