@@ -30,7 +30,6 @@ _AT_REST = ("baseline", "")
 _SIGNS = sorted(itertools.product((-1, 1), repeat=4), key=lambda signs: (sum(signs) % 4, signs))
 _OWN_STATES = 0.6 * np.array([_SIGNS[place] for place in (1, 6, 2, 5, 3, 4, 0, 7, *range(8, 16))])
 _SCENE = round(SCENE_S * NOMINAL_RATE_HZ)
-_DOUBLE_BLINK_AT = _SCENE // 2
 
 
 def state_at(time_s: float, script: Sequence[str] = MOOD_SCRIPT) -> str:
@@ -93,10 +92,9 @@ class Actor(Wearer):
         while self.played < end:
             self._take_on(self.state)
             scene, place = divmod(self.played, _SCENE)
-            if place == _DOUBLE_BLINK_AT and scene % 2 == 0 and self._cued is None:
-                self.blink(2)
-            stop = _DOUBLE_BLINK_AT if place < _DOUBLE_BLINK_AT else _SCENE
-            parts.append(super().samples(min(end - self.played, stop - place)))
+            if place == 0 and scene % 2 and self._cued is None:
+                self.blink(2)  # As a state begins, when no label could be right yet.
+            parts.append(super().samples(min(end - self.played, _SCENE - place)))
             self.played += len(parts[-1])
         return np.concatenate(parts)
 

@@ -170,7 +170,7 @@ class Wearer:
 
     def _blink_on_purpose(self) -> None:
         asked, self._blinks_asked = self._blinks_asked, 0
-        for turn in range(0 if self._eyes_closed else asked):
+        for turn in range(asked):
             self._add_artifact("blink", round(turn * _BLINK_AGAIN_S * self.rate_hz), self._blink())
         self._last_blink = self._made + (asked - 1) * _BLINK_AGAIN_S * self.rate_hz
         self._next_blink = max(self._next_blink, self._last_blink + _BLINK_PAUSE_S * self.rate_hz)

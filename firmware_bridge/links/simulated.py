@@ -59,6 +59,7 @@ _OPTIONS: dict[str, tuple[Callable[[str], Any], str]] = {
 
 def opener(source: str, options: LinkOptions) -> "SimulatedHeadset":
     """Read `simulated[?option=value&...]`. Raises `SettingsError` for a bad option."""
+    options.require_thinkgear(source, "Leave them out")
     chosen = {}
     for name, text in parse_qsl(source.partition("?")[2], keep_blank_values=True):
         if name not in _OPTIONS:

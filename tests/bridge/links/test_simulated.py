@@ -27,7 +27,7 @@ def median(readings, name):
 
 
 def test_it_is_marked_as_simulated_from_the_first_reading_to_the_file(tmp_path):
-    with opened("person=2&seed=3", seconds=10, journal=tmp_path / "a.eaj") as headset:
+    with opened("person=2&seed=3", seconds=20, journal=tmp_path / "a.eaj") as headset:
         readings = list(headset)
     recording = read_recording(tmp_path / "a.eaj")
     assert all(each.simulated for each in readings)

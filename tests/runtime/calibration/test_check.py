@@ -43,10 +43,9 @@ def test_a_check_on_another_day_passes_and_adds_a_session(trained, tmp_path):
     assert len({row["session"] for row in manifest(folder)}) == 2
 
 
-def test_a_model_of_one_sitting_finds_the_next_familiar(trained):
-    wearer, engine = Actor(seed=2), Engine(trained / "me.onnx")
-    wearer.rehearse(engine.model.info.classes)
-    readings = engine.push(wearer.samples(120 * 512))
+def test_a_model_of_one_sitting_finds_the_next_familiar(trained, tmp_path):
+    sitting, _ = sit(tmp_path, Actor(seed=2), preset="eyes")
+    readings = Engine(trained / "me.onnx").replay(read_recording(sitting.journal))
     assert np.mean([each.withheld == "unfamiliar" for each in readings]) < 0.1
 
 
