@@ -98,7 +98,7 @@ def _trial(row: Row, columns: _Columns) -> Trial:
         where=f"{Path(*row.table_path.parts[-2:])}, line {row.line} ({row.text(columns.path)})",
         label=label_in(row, columns.label),
         subject=label_in(row, columns.subject),
-        session=label_in(row, columns.session),
+        session=row.text(columns.session),
         onset_s=onset_s,
         duration_s=columns.timing.duration_s(row),
         ratings={scale: value for scale in SCALES if (value := row.number(scale)) is not None},
