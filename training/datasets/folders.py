@@ -7,14 +7,14 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from edgeaffect.errors import EdgeAffectWarning
+from edgeaffect.errors import DatasetError, EdgeAffectWarning
 from edgeaffect.recordings import is_recording_file
 from edgeaffect.training.datasets.file_names import names_a_state, person_in, read_names
 from edgeaffect.training.datasets.manifest import LABEL_COLUMNS, SESSION_COLUMNS, SUBJECT_COLUMNS
 from edgeaffect.training.datasets.trial import Trial
 
 _MANIFEST_NAMES = ("manifest.csv", "manifest.tsv", "manifest.xlsx")
-_BIDS_RECORDING = re.compile(r"sub-.*_eeg\.(edf|bdf)", re.IGNORECASE)
+_BIDS_RECORDING = re.compile(r"sub-.*_eeg\.(edf|bdf|vhdr|set)", re.IGNORECASE)
 _DEEPEST = 4
 _SIDECAR_ENDING = re.compile(r"(?i)[-_. ](meta|metadata|info|settings|params|config)$")
 _LARGEST_SIDECAR_BYTES = 2**16
@@ -31,14 +31,14 @@ def file_trial(path: Path, label: str = "", session: str = "") -> Trial:
     """A whole file as one trial.
 
     A name such as sub-07_ses-2 gives the person and session. So may a .json file of the same
-    name beside it, and the label too.
+    name beside it.
     """
     entities = dict(re.findall(r"(?:^|_)(sub|ses)-([^_.]+)", path.name))
-    beside = _sidecar_fields(path)
+    beside = sidecar_fields(path)
     return Trial(
         path=path,
         where=str(path),
-        label=label or beside.get("label", ""),
+        label=label,
         subject=entities.get("sub") or beside.get("subject", ""),
         session=entities.get("ses") or session or beside.get("session", ""),
     )
@@ -71,7 +71,9 @@ def _by_person_folder(trials: list[Trial], folder: Path) -> list[Trial]:
     if not trials or not all(person_in(t.label) == t.label.casefold() for t in trials):
         return []
     inside = [Path(trial.path.relative_to(folder).parts[1]) for trial in trials]
-    names = read_names(inside)
+    names = None
+    with suppress(DatasetError):  # Unclear names leave the folders as the classes.
+        names = read_names(inside)
     # Without a word that we know, S1 and S2 may as well be two stimuli.
     if not names or not any(names_a_state(name.label) for name in names):
         return []
@@ -107,7 +109,7 @@ def _entries(folder: Path) -> list[Path]:
     return sorted(set(visible) - sidecars, key=lambda entry: (counting(entry), entry.name))
 
 
-def _sidecar_fields(recording: Path) -> dict[str, str]:
+def sidecar_fields(recording: Path) -> dict[str, str]:
     """The label, subject and session that NAME.json gives for NAME.csv, if there is one."""
     sidecar, given = recording.with_suffix(".json"), {}
     # Most recordings have none, and one that cannot be read only has nothing to add.

@@ -114,14 +114,13 @@ def _path_entries(source: Path, rest: bool) -> list[ListedSource]:
         return [ListedSource(folders.file_trial(recording), True, source)]
     if table := _as_manifest(source):
         return _manifest_entries(table)
-    trial = folders.file_trial(source)
-    return [ListedSource(trial, is_whole_file=not trial.label)]
+    return [ListedSource(folders.file_trial(source), is_whole_file=True)]
 
 
 def labels_from_names(
     entries: Sequence[ListedSource], library: Library, has_epoch: bool
 ) -> dict[Trial, Trial]:
-    """Each whole file, labelled by its name; empty unless the names give classes and no events do.
+    """Label each whole file by its .json or its name. Empty if they cannot, or if events do.
 
     Events without a duration, such as blinks, are trials only where an epoch is given.
     """
@@ -129,6 +128,9 @@ def labels_from_names(
     events = (trial for entry in files for trial in entry.trials_from_events(library))
     if len(files) < 2 or any(has_epoch or trial.duration_s for trial in events):
         return {}
+    beside = {e.trial: folders.sidecar_fields(e.trial.path).get("label", "") for e in files}
+    if all(beside.values()):
+        return {trial: replace(trial, label=label) for trial, label in beside.items()}
     names = read_names([entry.trial.path for entry in files])
     if names is None:
         return {}

@@ -96,6 +96,7 @@ def test_damaged_and_foreign_files_are_refused_by_name(tmp_path, person, name):
 def test_other_files_are_not_taken_for_deap(tmp_path):
     (tmp_path / "s01.dat").write_text("0.0 1 52 0 0 0\n")
     write_deap_bdf(tmp_path / "s02.bdf", {"Cz": np.zeros(128)}, {}, 128)
+    write_deap(tmp_path / "s05.mat", {"data": np.zeros((500, 2)), "fs": 250})
     assert not any(map(is_deap, [tmp_path, *tmp_path.iterdir(), tmp_path / "s03.dat"]))
     (tmp_path / "s04.dat").write_bytes(pickle.dumps([1, 2]))
     with pytest.raises(RecordingError, match=r"s04\.dat"):

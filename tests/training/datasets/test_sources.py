@@ -154,6 +154,13 @@ def test_settings_beside_a_recording_are_no_recording_and_may_name_its_person(tm
     ]
 
 
+def test_a_json_beside_each_file_may_give_its_class(tmp_path):
+    write_files(tmp_path, "1.csv 2.csv")
+    for name, label in (("1", "red"), ("2", "blue")):
+        (tmp_path / f"{name}.json").write_text(json.dumps({"label": label}), "utf-8")
+    assert described(load_dataset(tmp_path)) == [("red", ""), ("blue", "")]
+
+
 def write_people(path, labelled):
     """Two people, row by row. Returns each one's samples."""
     signals = np.random.default_rng(0).normal(0, 30, (2, 2048)).round().astype(int)

@@ -83,7 +83,21 @@ def _is_person_file(path: Path) -> bool:
         return head.startswith(_PICKLE_STARTS)
     if not _PERSON_FILE.fullmatch(path.name):
         return False
-    return form == ".mat" or all(name in head for name in (b"EXG8", b"GSR1", b"Plet", b"Temp"))
+    if form == ".mat":
+        return _may_hold_trials(path)
+    return all(name in head for name in (b"EXG8", b"GSR1", b"Plet", b"Temp"))
+
+
+def _may_hold_trials(path: Path) -> bool:
+    """Many people call a recording s01.mat. DEAP's has a `data` of three dimensions."""
+    try:
+        from scipy.io import whosmat
+
+        return any(name == "data" and len(shape) == 3 for name, shape, _ in whosmat(path))
+    except NotImplementedError:  # MATLAB's HDF5 format, which DEAP does not use.
+        return False
+    except Exception:  # SciPy is missing or the file is damaged: reading it will say which.
+        return True
 
 
 def _find_ratings(file: Path) -> Path | None:
