@@ -34,7 +34,9 @@ def trees(folder):
     files = sorted((ROOT / folder).rglob("*.py"))
     assert files
     for file in files:
-        if folder != "edgeaffect" or not {"cli", "app", "__main__.py"} & set(file.relative_to(ROOT).parts):
+        if folder != "edgeaffect" or not {"cli", "app", "__main__.py"} & set(
+            file.relative_to(ROOT).parts
+        ):
             yield file.relative_to(ROOT).as_posix(), ast.parse(file.read_bytes())
 
 
@@ -71,7 +73,17 @@ print(*set(sys.modules) - before)
 
 
 def test_the_core_neither_allocates_nor_does_io():
-    allowed = {"float", "math", "stdbool", "stddef", "stdint", "string", "immintrin", "arm_neon", "intrin"}
+    allowed = {
+        "float",
+        "math",
+        "stdbool",
+        "stddef",
+        "stdint",
+        "string",
+        "immintrin",
+        "arm_neon",
+        "intrin",
+    }
     headers = {
         line.partition("<")[2].partition(".h>")[0]
         for file in (ROOT / "csrc").rglob("*.[ch]")
