@@ -18,6 +18,7 @@ RECIPES = ("auto", "clwf_pnn", "erd_forest", "koelstra", "wavelet_svm")
 MODULES = (
     *("", ".dsp", ".errors", ".features", ".model", ".outputs", ".recording", ".recordings"),
     *(".thinkgear", ".web", ".firmware_bridge", ".firmware_bridge.mcu", ".training"),
+    *(".calibration", ".running"),
     *(f".training.recipes.{name}" for name in RECIPES),
 )
 RESULTS = ("Evaluation", "ExportedLibrary", "FeatureTable", "LinkStats", "Model", "Row", "Table")
