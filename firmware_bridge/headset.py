@@ -13,7 +13,7 @@ from edgeaffect.engine import Engine
 from edgeaffect.errors import EdgeAffectWarning, LinkError, SettingsError
 from edgeaffect.firmware_bridge.feeds.clock import STALE_S
 from edgeaffect.firmware_bridge.feeds.live import LiveFeed
-from edgeaffect.firmware_bridge.feeds.recorder import Recorder
+from edgeaffect.firmware_bridge.feeds.recorder import FeedRecorder
 from edgeaffect.firmware_bridge.links.base import LinkOptions, Opener, SourceInfo
 from edgeaffect.firmware_bridge.links.sources import display_name, is_file, opener_for
 from edgeaffect.model import Model
@@ -48,6 +48,7 @@ class Headset:
         On a port or standard input, `rate_hz` also allows numbers as text.
     adc_scale, adc_range: for numbers as text, the microvolts at the electrode that one step stands
         for, and the lowest and highest number that the board can print, as (0, 4095) or "0:4095".
+    device: what is behind a file, an LSL stream or printed numbers, such as "mindwave" or "cyton".
 
     Other keywords, such as `min_confidence` and `allow_unfamiliar`, go to `Engine`.
 
@@ -74,6 +75,7 @@ class Headset:
         units: str | None = None,
         adc_scale: float | None = None,
         adc_range: str | tuple[float, float] | None = None,
+        device: str | None = None,
         **engine_options: Any,
     ) -> None:
         if not (stall_s > 0 and (seconds is None or seconds > 0)):
@@ -89,7 +91,7 @@ class Headset:
         self.engine = Engine(model, **engine_options)
         self._engine_options = engine_options
         self._on_status = on_status or self._warn_if_down
-        self._recorder = Recorder()
+        self._recorder = FeedRecorder()
         self._seconds = math.inf if seconds is None else seconds
         self._pending: deque[Reading] = deque()
         self._stepped_at = math.inf
@@ -99,7 +101,7 @@ class Headset:
         self._opener: Opener | None = None
         self._feed: LiveFeed | ReplayFeed
         options = LinkOptions(
-            baud, dongle, enable_raw, rate_hz, channel, units, adc_scale, adc_range
+            baud, dongle, enable_raw, rate_hz, channel, units, adc_scale, adc_range, device
         )
         with ExitStack() as self._cleanup:
             self._cleanup.callback(self._recorder.stop)
@@ -285,7 +287,11 @@ class Headset:
 
         options.refuse_adc(path)
         recording = read_recording(
-            path, rate_hz=options.rate_hz, channel=options.channel, units=options.units
+            path,
+            rate_hz=options.rate_hz,
+            channel=options.channel,
+            units=options.units,
+            device=options.device,
         )
         recording = to_single_channel(recording)
         self._follow_rate(recording.rate_hz)

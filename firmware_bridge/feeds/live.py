@@ -8,7 +8,7 @@ from edgeaffect.engine import Engine
 from edgeaffect.errors import LinkError, SettingsError
 from edgeaffect.firmware_bridge.feeds.clock import ArrivalClock, LossWatch
 from edgeaffect.firmware_bridge.feeds.dialer import Dialer
-from edgeaffect.firmware_bridge.feeds.recorder import Recorder
+from edgeaffect.firmware_bridge.feeds.recorder import FeedRecorder
 from edgeaffect.firmware_bridge.links.base import Block, Link, Opener, Problem, SourceInfo
 from edgeaffect.reading import Reading
 from edgeaffect.recording import MINDWAVE, Contact, ESense, Gap
@@ -32,7 +32,7 @@ class LiveFeed:
         self,
         engine: Engine,
         opener: Opener,
-        recorder: Recorder,
+        recorder: FeedRecorder,
         on_status: Callable[[str], None],
         stall_s: float,
         paced: bool,

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 _TAIL_BYTES = 7
 
 
-class Recorder:
+class FeedRecorder:
     """Writes to the open journal, or nowhere.
 
     Callers count samples from the start of the feed. The journal counts from its own start.

@@ -5,7 +5,7 @@ from collections import deque
 
 from edgeaffect.engine import Engine
 from edgeaffect.firmware_bridge.feeds.clock import ArrivalClock
-from edgeaffect.firmware_bridge.feeds.recorder import Recorder
+from edgeaffect.firmware_bridge.feeds.recorder import FeedRecorder
 from edgeaffect.firmware_bridge.links.base import SourceInfo
 from edgeaffect.reading import Reading
 from edgeaffect.recording import Contact, ESense, Recording
@@ -21,7 +21,7 @@ class ReplayFeed:
     traffic = ()
 
     def __init__(
-        self, engine: Engine, recording: Recording, recorder: Recorder, realtime: bool
+        self, engine: Engine, recording: Recording, recorder: FeedRecorder, realtime: bool
     ) -> None:
         self.source_info = SourceInfo(recording.device, recording.rate_hz, recording.channels[0])
         self._original = recording

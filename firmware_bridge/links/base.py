@@ -39,6 +39,7 @@ class LinkOptions:
     units: str | None = None
     adc_scale: float | None = None
     adc_range: str | tuple[float, float] | None = None
+    device: str | None = None
 
     def __post_init__(self) -> None:
         if self.dongle is not None and not re.fullmatch(r"(?i)any|(0x)?[0-9a-f]{4}", self.dongle):

@@ -21,17 +21,19 @@ from edgeaffect.firmware_bridge.links.base import (
     Problem,
     notify,
 )
-from edgeaffect.firmware_bridge.links.channel_choice import choose_channel
+from edgeaffect.firmware_bridge.links.choices import choose_channel
 from edgeaffect.firmware_bridge.links.stamped import split_at_gaps
 from edgeaffect.recording import Amplifier
+from edgeaffect.recordings.devices import DEVICES
 from edgeaffect.units import counts_per
 
 _BUFFER_S = 60
 _SHORT_NAMES = {"playback": "playback_file"}
 _DEVICES = {
-    r"cyton.*": Amplifier("OpenBCI Cyton", (-187_500.0, 187_500.0)),  # 4.5 V at a gain of 24
-    r"ganglion.*": Amplifier("OpenBCI Ganglion"),
-    r"muse.*": Amplifier("Muse"),
+    r"cyton.*": DEVICES["cyton"].amplifier,
+    r"ganglion.*": DEVICES["ganglion"].amplifier,
+    r"muse_s_athena": Amplifier("Muse"),  # Its converter may not be the older models'.
+    r"muse.*": DEVICES["muse"].amplifier,
 }
 # Boards that number their samples in one byte, and the step. Others number packets, or not at all.
 _COUNTER_STEPS = {"synthetic": 1, "cyton": 1, "cyton_daisy": 2}
@@ -78,7 +80,12 @@ def opener(source: str, options: LinkOptions) -> Opener:
         )
     signal = _BoardSignal(_name_of(origin), description, options, source)
     name = f"brainflow://{_name_of(board_id)}"
-    return lambda: BoardLink(brainflow, brainflow.BoardShim(board_id, parameters), name, signal)
+
+    class BoardSession(brainflow.BoardShim):  # type: ignore[name-defined]
+        def __del__(self) -> None:
+            """BrainFlow's own would end whichever session has these parameters by then."""
+
+    return lambda: BoardLink(brainflow, BoardSession(board_id, parameters), name, signal)
 
 
 class _BoardSignal:

@@ -17,7 +17,7 @@ from edgeaffect.firmware_bridge.links.base import (
     Problem,
     notify,
 )
-from edgeaffect.firmware_bridge.links.channel_choice import choose_channel
+from edgeaffect.firmware_bridge.links.choices import choose_channel, choose_device
 from edgeaffect.firmware_bridge.links.lsl_streams import StreamFinder
 from edgeaffect.firmware_bridge.links.stamped import split_at_gaps
 from edgeaffect.outputs.lsl import import_pylsl
@@ -29,6 +29,7 @@ _TIMEOUT_S = 3.0
 _BUFFER_S = 10
 _MOST_SAMPLES = 4096
 # Streams have no field for the model, so their names and makers are searched for these.
+# A Muse gets no range, since its programs differ in their zero.
 _DEVICES = {r"mindwave|neurosky|thinkgear": MINDWAVE, r"\bmuse": Amplifier("Muse")}
 
 
@@ -64,7 +65,8 @@ class LslLink(Link):
             raise LinkError(f"{self.name} does not answer. Restart its program.") from error
         labels, units = zip(*_channels(info), strict=True)
         self._index = choose_channel(labels, options.channel, self.name)
-        self.channel, self.device = labels[self._index], _device(info)
+        self.channel = labels[self._index]
+        self.device = choose_device(options, _guess_device(info), Amplifier("LSL stream"))
         self.simulated = info.desc().child_value("simulated") == "true"
         self._counts_per_unit = self._settle_scale(units[self._index], options.units)
         self._last_stamp = math.inf
@@ -107,13 +109,13 @@ class LslLink(Link):
         return counts_per("uV")
 
 
-def _device(info: Any) -> Amplifier:
+def _guess_device(info: Any) -> Amplifier | None:
     maker = info.desc().child_value("manufacturer")
     maker += " " + info.desc().child("acquisition").child_value("manufacturer")
     for pattern, device in _DEVICES.items():
         if re.search(pattern, f"{info.name()} {maker}", re.IGNORECASE):
             return device
-    return Amplifier("LSL stream")
+    return None
 
 
 def _channels(info: Any) -> Iterator[tuple[str, str]]:

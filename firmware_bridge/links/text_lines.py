@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from edgeaffect.errors import SettingsError
-from edgeaffect.firmware_bridge.links.channel_choice import choose_channel
+from edgeaffect.firmware_bridge.links.choices import choose_channel
 from edgeaffect.recordings.names import Role, plain, role_of
 
 PrintedRow = dict[str, float]

@@ -2,18 +2,18 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from edgeaffect.firmware_bridge.links import text_lines
 from edgeaffect.firmware_bridge.links.base import Block, HeadsetReport, LinkOptions, notify
+from edgeaffect.firmware_bridge.links.choices import choose_device
 from edgeaffect.firmware_bridge.links.text_lines import LineLayout, PrintedRow
-from edgeaffect.recording import Amplifier
+from edgeaffect.recording import MINDWAVE, Amplifier
 from edgeaffect.recordings.names import plain
 from edgeaffect.units import MICROVOLTS_PER_COUNT, counts_per
-
-DEVICE_NAME = "board that prints numbers"
 
 # A level that is further from 0 than this, in counts, is an ADC's offset. 8 bits rest at 128.
 _LEAST_OFFSET_COUNTS = 100
@@ -40,11 +40,12 @@ class TextSamples:
         rest = values[1:] if len(values) > 1 else values
         self._skip_first = bool(abs(values[0] - np.median(rest)) > 2 * np.ptp(rest) + 1)
         self._offset = _offset(rest, options.adc_limits, self._counts_per_step)
-        range_uv = None
+        self.device = choose_device(options, None, Amplifier("board that prints numbers"))
         if options.adc_limits:
             low, high = (self._to_counts(limit) * MICROVOLTS_PER_COUNT for limit in self._limits)
-            range_uv = (low, high)
-        self.device = Amplifier(DEVICE_NAME, range_uv)
+            self.device = replace(self.device, range_uv=(low, high))
+        elif self.device.range_uv and self.device != MINDWAVE:
+            self._offset = 0.0  # Its range is about its own zero, and the gate removes the offset.
         self._report_every = round(options.rate_hz or 1)
         self._since_report = 0
         self._beside: PrintedRow = {}

@@ -7,7 +7,7 @@ from edgeaffect.cli.live.demo import MODEL
 from edgeaffect.engine import Engine
 from edgeaffect.errors import ModelError, RecordingError, SettingsError
 from edgeaffect.firmware_bridge import Headset
-from edgeaffect.firmware_bridge.feeds.recorder import Recorder
+from edgeaffect.firmware_bridge.feeds.recorder import FeedRecorder
 from edgeaffect.recording import MINDWAVE
 from edgeaffect.recordings import read_recording
 from edgeaffect.thinkgear import decode_capture
@@ -43,7 +43,7 @@ def test_a_recording_begun_midway_holds_the_signal_and_events_from_there(monkeyp
 
 @pytest.mark.parametrize("cut", range(80, 88))
 def test_a_frame_that_straddles_the_start_is_kept(cut, tmp_path):
-    wire, engine, recorder = raw_frames(range(30)), Engine(), Recorder()
+    wire, engine, recorder = raw_frames(range(30)), Engine(), FeedRecorder()
     engine.feed(wire[:cut])
     recorder.write_wire(wire[:cut], engine.samples_seen)
     recorder.start(tmp_path / "a.eaj", "a port", None, 512, engine.samples_seen)

@@ -1,15 +1,20 @@
 """BrainFlow's synthetic and playback boards. Neither touches a radio or the network."""
 
+import gc
 import sys
+from contextlib import closing
 
 import numpy as np
 import pytest
 
 from edgeaffect.errors import LinkError, MissingExtraError, SettingsError
 from edgeaffect.firmware_bridge import Headset, Wearer
+from edgeaffect.firmware_bridge.links.base import LinkOptions
+from edgeaffect.firmware_bridge.links.sources import opener_for
 from edgeaffect.recordings import read_recording
 from edgeaffect.units import MICROVOLTS_PER_COUNT
 from support.playback import cyton_playback
+from support.waiting import eventually
 from support.wire import is_ok, read_until
 
 pytest.importorskip("brainflow")
@@ -22,6 +27,17 @@ def test_the_synthetic_board_works_as_typed_and_is_marked():
     with Headset("brainflow://synthetic", on_status=print) as headset:
         assert read_until(headset, is_ok)[-1].simulated
         assert (headset.source_info.rate_hz, headset.source_info.channel) == (250, "Fz")
+
+
+def test_a_closed_link_that_is_collected_late_leaves_the_next_one_open():
+    open_link = opener_for("brainflow://synthetic", LinkOptions())
+    old = open_link()
+    old.close()
+    with closing(open_link()) as new:
+        old.close()
+        del old
+        gc.collect()
+        assert eventually(new.read)
 
 
 def test_a_cyton_gives_its_forehead_channel_range_and_lost_packets(tmp_path):

@@ -11,6 +11,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
+from edgeaffect.engine import Engine
 from edgeaffect.errors import EdgeAffectWarning, LinkError, SettingsError
 from edgeaffect.firmware_bridge import Emulator, Headset, Wearer
 from edgeaffect.firmware_bridge.diagnosis.listening import diagnose
@@ -90,6 +91,12 @@ def test_signed_numbers_stay_as_they_are(piped):
     readings, recording = piped(COUNTS)
     assert np.array_equal(recording.samples[0], COUNTS)
     assert len(readings) == 24
+
+
+def test_a_named_device_is_gated_as_that_device(piped):
+    readings, recording = piped(UNSIGNED, device="mindwave")
+    assert recording.device == MINDWAVE
+    assert readings == Engine().push(COUNTS)
 
 
 def test_a_first_line_that_is_cut_short_is_dropped(piped):

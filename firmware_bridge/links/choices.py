@@ -1,10 +1,14 @@
-"""Picking one channel of a source that has several."""
+"""The user's choice of channel and device, for sources that leave them open."""
 
+import os
 from collections.abc import Sequence
 
 from edgeaffect.errors import SettingsError
-from edgeaffect.firmware_bridge.links.base import notify
+from edgeaffect.firmware_bridge.links.base import LinkOptions, notify
+from edgeaffect.recording import Amplifier
 from edgeaffect.recordings import names
+from edgeaffect.recordings.devices import DEVICES, UNKNOWN_DEVICE
+from edgeaffect.recordings.read import DEVICE_VARIABLE
 
 
 def choose_channel(labels: Sequence[str], wanted: str | None, source: str) -> int:
@@ -27,3 +31,13 @@ def choose_channel(labels: Sequence[str], wanted: str | None, source: str) -> in
         )
     notify(f"Using {labels[index]}, of {len(labels)} channels. --channel picks another.")
     return index
+
+
+def choose_device(options: LinkOptions, guess: Amplifier | None, unknown: Amplifier) -> Amplifier:
+    """The device that the user named, or else the `guess`, or else `unknown`."""
+    name = options.device or os.environ.get(DEVICE_VARIABLE)  # As --device hands it to readers
+    if not name:
+        return guess or unknown
+    if name not in (*DEVICES, UNKNOWN_DEVICE):
+        raise SettingsError(f"Unknown device {name!r}: use one of {', '.join(DEVICES)}.")
+    return DEVICES[name].amplifier if name in DEVICES else unknown
