@@ -2,11 +2,11 @@
 
 import errno
 import importlib.util
-import itertools
 import os
 import re
 import sys
 import time
+from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
@@ -79,12 +79,12 @@ def opener(source: str | None, options: LinkOptions) -> Opener:
             f"Unknown kind of source {url[0]}. Use ble://, brainflow://, lsl://, thinkgear://, "
             "or a pyserial URL such as socket://HOST:PORT."
         )
-    choice = HeadsetChoice(options.headset_id)
+    choice, bauds = HeadsetChoice(options.headset_id), _bauds_to_try(options)
     # A port may come back under a new name, but one that stood beside it is another device.
     passed_over: set[str] = set()
 
     def open_port() -> SerialLink:
-        link = SerialLink(source or find_port(passed_over), options, choice)
+        link = SerialLink(source or find_port(passed_over), options, choice, bauds)
         if source is None:
             passed_over.update({port.device for port in likely_ports()} - {link.name})
         return link
@@ -93,23 +93,29 @@ def opener(source: str | None, options: LinkOptions) -> Opener:
 
 
 class SerialLink(WireLink):
-    """One open port. It writes only when the user asked for it, or a dongle has shown itself."""
+    """One open port. It writes only when the user asked for it, or a dongle has shown itself.
+
+    The links of one source share `choice` and `bauds`, so that each goes on where the last ended.
+    """
 
     def __init__(
-        self, name: str, options: LinkOptions, choice: HeadsetChoice | None = None
+        self,
+        name: str,
+        options: LinkOptions,
+        choice: HeadsetChoice | None = None,
+        bauds: deque[int] | None = None,
     ) -> None:
         super().__init__(name)
         choice = choice or HeadsetChoice(options.headset_id)
-        is_dongle = options.dongle is not None or choice.wanted is not None
         self._options = options
-        self._bauds = itertools.cycle(_bauds_to_try(options, is_dongle))
+        self._bauds = bauds or _bauds_to_try(options)
         self._noise_since: float | None = None
         self._noise_bytes = 0
         self._asked_for_raw = False
-        self._dongle = DongleHandshake(choice, is_dongle, LISTEN_S)
+        self._dongle = DongleHandshake(choice, options.dongle is not None, LISTEN_S)
         with self._failing_as(f"Cannot open {name}"):
             self._port = serial.serial_for_url(
-                name, baudrate=next(self._bauds), timeout=0, exclusive=True
+                name, baudrate=self._bauds[0], timeout=0, exclusive=True
             )
         # Windows keeps 4 kB by default, which a fast board fills between two of our reads.
         if set_buffer_size := getattr(self._port, "set_buffer_size", None):
@@ -174,8 +180,9 @@ class SerialLink(WireLink):
             self._noise_bytes += len(data)
             patience_s = LISTEN_S / (1 if self._noise_bytes < _PLENTY_OF_NOISE_BYTES else 6)
             if time.monotonic() - self._noise_since >= patience_s:
+                self._bauds.rotate(-1)
                 with suppress(LinkError):  # Not every adapter can do every rate.
-                    self._change_baud(next(self._bauds))
+                    self._change_baud(self._bauds[0])
 
     def _write(self, command: bytes) -> None:
         if command:
@@ -209,13 +216,12 @@ def _advice_for(error: Exception) -> str:
     return advice or f"{reason}. Check that it is the headset's port"
 
 
-def _bauds_to_try(options: LinkOptions, is_dongle: bool) -> tuple[int, ...]:
+def _bauds_to_try(options: LinkOptions) -> deque[int]:
     if options.baud is not None:
-        return (options.baud,)
-    if is_dongle:
-        return (DONGLE_BAUD, HEADSET_BAUD)
+        return deque([options.baud])
+    if options.dongle is not None:
+        return deque([DONGLE_BAUD, HEADSET_BAUD])
     if options.enable_raw:
-        return (TGAM_BAUD, HEADSET_BAUD)
-    if options.rate_hz is not None:
-        return (DONGLE_BAUD, HEADSET_BAUD, *_SKETCH_BAUDS, TGAM_BAUD)
-    return (HEADSET_BAUD, DONGLE_BAUD, TGAM_BAUD, *_SKETCH_BAUDS)
+        return deque([TGAM_BAUD, HEADSET_BAUD])
+    usual = [HEADSET_BAUD, DONGLE_BAUD] if options.rate_hz is None else [DONGLE_BAUD, HEADSET_BAUD]
+    return deque([*usual, TGAM_BAUD, *_SKETCH_BAUDS])

@@ -10,12 +10,13 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from numpy.lib.stride_tricks import sliding_window_view
 
 from edgeaffect.engine import Engine
 from edgeaffect.errors import EdgeAffectWarning, LinkError, SettingsError
 from edgeaffect.firmware_bridge import Emulator, Headset, Wearer
 from edgeaffect.firmware_bridge.diagnosis.listening import diagnose
-from edgeaffect.firmware_bridge.links import pipe, serial_port
+from edgeaffect.firmware_bridge.links import pipe, text
 from edgeaffect.recording import MINDWAVE
 from edgeaffect.recordings import read_recording
 from edgeaffect.thinkgear import decode_capture
@@ -186,15 +187,15 @@ def test_where_select_takes_only_sockets_a_thread_reads_the_pipe(piped, monkeypa
 
 @pytest.mark.parametrize("baud", [115200, 921600])
 def test_a_boards_baud_rate_is_found(tmp_path, monkeypatch, baud):
-    monkeypatch.setattr(serial_port, "LISTEN_S", 0.9)
+    """The search outlasts the patience with one link, so it must go on in the next."""
+    monkeypatch.setattr(text, "FIRST_LINES_S", 0)
     with (
         TextBoard(tmp_path / "port", UNSIGNED, 2048, BANNER, baud) as board,
         warnings.catch_warnings(action="ignore"),
-        Headset(board.port, rate_hz=512, on_status=print) as headset,
+        Headset(board.port, rate_hz=512, stall_s=0.2, on_status=print) as headset,
     ):
-        readings = read_until(headset, is_ok)
-    samples = np.concatenate([reading.samples for reading in readings])
-    assert np.array_equal(samples[:512], COUNTS[:512])
+        samples = read_until(headset, is_ok)[-1].samples
+    assert (sliding_window_view(np.tile(COUNTS, 2), 64) == samples).all(axis=1).any()
 
 
 @pytest.mark.slow
