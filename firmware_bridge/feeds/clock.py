@@ -13,7 +13,7 @@ _CLOCK_TOLERANCE = 0.02
 _LONGEST_LEAD_S = 2.0
 
 _BASELINE_S = 10.0
-_SUSPICIOUS_LAG_S = 0.6
+_SUSPICIOUS_LAG_S = 0.6  # Well above Bluetooth's bursts, and below one lost second
 # Long enough for a backlog to arrive, and for the decoder to count a short cycle itself.
 _GRACE_S = 1.25
 STALE_S = 5.0
@@ -33,7 +33,7 @@ class ArrivalClock:
         self._marks: deque[tuple[float, int]] = deque(maxlen=_MARKS)
 
     def note(self, time_s: float, samples: int) -> None:
-        """`samples` had arrived by `time_s`."""
+        """Take note that `samples` had arrived in all by the monotonic time `time_s`."""
         self._arrived = samples
         self._marks.append((time_s, samples))
 
@@ -42,6 +42,7 @@ class ArrivalClock:
         self._marks.clear()
 
     def sample_at(self, time_s: float) -> int:
+        """The index of the sample that is measured at this monotonic time."""
         marks, arrived = self._marks.copy(), self._arrived
         if not marks:
             return arrived
@@ -69,11 +70,12 @@ class LossWatch:
         self._late_since: float | None = None
 
     def restart(self) -> None:
+        """Take the present lag as normal, after a gap that is already accounted for."""
         self._lags.clear()
         self._late_since = None
 
     def note(self, time_s: float, samples: int, known_lost: int) -> Gap | None:
-        """`samples` had arrived by `time_s`, and `known_lost` others are accounted for."""
+        """Take note of `samples` so far and `known_lost` others; return any new loss."""
         lag_s = time_s - (samples + known_lost) / self._rate_hz
         excess_s = lag_s - self._lags[0][1] if self._lags else 0.0
         if excess_s < _SUSPICIOUS_LAG_S:

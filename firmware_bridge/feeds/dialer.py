@@ -11,7 +11,10 @@ _LONGEST_PAUSE_S = 2.0
 
 
 class Dialer:
-    """Each attempt runs in a thread, since a Bluetooth connection can take many seconds to fail."""
+    """Calls `opener` until it succeeds, with growing pauses.
+
+    Each attempt runs in a thread, since a Bluetooth connection can take many seconds to fail.
+    """
 
     def __init__(self, opener: Opener) -> None:
         self._opener = opener
@@ -20,7 +23,7 @@ class Dialer:
         self._not_before = 0.0
 
     def poll(self) -> Link | None:
-        """The new link if there is one; raises what made an attempt fail."""
+        """Start an attempt if one is due. Return its link when ready, or raise its error."""
         if self._attempt is None:
             if time.monotonic() >= self._not_before:
                 self._attempt = Future()
@@ -34,10 +37,11 @@ class Dialer:
         return attempt.result()
 
     def forgive(self) -> None:
-        """Samples flow, so the next failure starts with short pauses."""
+        """Go back to short pauses. Call it once samples flow."""
         self._pause_s = _FIRST_PAUSE_S
 
     def close(self) -> None:
+        """Have an attempt that is still running close its link when it ends."""
         if self._attempt is not None:
             self._attempt.add_done_callback(_discard)
             self._attempt = None

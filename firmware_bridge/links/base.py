@@ -29,7 +29,10 @@ _TRICKLE_BYTES, _TRICKLE_S = 32, 0.003
 
 @dataclass(frozen=True)
 class LinkOptions:
-    """The user's choices; each link takes those that concern it. `Headset` describes them."""
+    """The user's choices, as `Headset` describes them. Each link takes those that concern it.
+
+    Raises `SettingsError` for a value that no source could take.
+    """
 
     baud: int | None = None
     dongle: str | None = None
@@ -186,7 +189,10 @@ Opener = Callable[[], Link]
 
 
 class WireLink(Link):
-    """A link that carries ThinkGear bytes, and listens in on them until samples flow."""
+    """A link that carries plain bytes. A subclass supplies `_read_some` and `close`.
+
+    It decodes them as ThinkGear until the first sample, so as to explain any silence.
+    """
 
     def __init__(self, name: str) -> None:
         self.name = name
@@ -202,18 +208,18 @@ class WireLink(Link):
 
     @abstractmethod
     def _read_some(self) -> bytes:
-        """One read that does not wait."""
+        """Read once, without waiting. No bytes means that nothing has come."""
 
     def _negotiate(self, data: bytes) -> None:
-        """Called after each read until the first sample."""
+        """Listen to each read until the first sample. A subclass may answer the device here."""
         self._listener.feed(data)
 
     def _descriptor(self) -> int | None:
-        """What to block on, where there is such a thing."""
+        """The file descriptor that `select` can wait on, or None if there is none."""
         return None
 
     def wait_for(self, samples: int, since: float, until: float) -> bool:
-        """Sleeps while they cannot have been measured yet, then blocks until their burst."""
+        """Sleep while the samples cannot have been measured, then block until they arrive."""
         if (descriptor := self._descriptor()) is None:
             return False
         wanted = (samples - 1) * _SAMPLE_BYTES + 1  # The decoder may hold part of a frame.
