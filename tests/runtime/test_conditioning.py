@@ -11,7 +11,8 @@ from edgeaffect import Engine, Gate, Recording, Settings, compute_features, read
 from edgeaffect.errors import SettingsError
 from edgeaffect.features import gate_for
 from edgeaffect.recording import Amplifier
-from edgeaffect.recordings import to_single_channel
+from edgeaffect.recordings import to_single_channel, write_recording
+from edgeaffect.training import train
 from edgeaffect.units import MICROVOLTS_PER_COUNT
 from support.signals import blink, capture, chunked, eeg_like
 from support.tiny_model import FEATURES, write_tiny_model
@@ -239,3 +240,30 @@ def test_the_flags_reach_the_gate(cli, tmp_path):
         cli(*command, *flags)
         assert state in table.read_text("utf-8").splitlines()[-1].split(",")
     assert "--blink-counts" in cli(*command, "--blink-counts", "nan", status=2).stderr
+
+
+@pytest.mark.parametrize("brain_only", [False, True])
+def test_a_model_trained_under_hum_and_drift_works_without_them(tmp_path, brain_only):
+    def trial(seed, closed):
+        alpha = closed * 40 * np.sin(2 * np.pi * 10 * T + seed)
+        return eeg_like(len(T), seed, RATE, std=30) + alpha
+
+    faults = FAULTS["ramp"](T) + FAULTS["50 Hz"](T)
+    for seed, label in enumerate(["open", "closed"] * 8):
+        (folder := tmp_path / "trials" / label).mkdir(parents=True, exist_ok=True)
+        write_recording(
+            recording_of(trial(seed, label == "closed") + faults), folder / f"{seed}.csv"
+        )
+    options = {"model": "linear", "brain_only": brain_only, "blink_counts": 333}
+    train(
+        tmp_path / "trials", tmp_path / "m.onnx", options=options, folds=2, permutations=0, jobs=1
+    )
+
+    engine = Engine(tmp_path / "m.onnx")
+    assert engine.settings.gate.conditioning
+    assert engine.settings.gate.blink_counts == 333
+    assert engine.push(trial(100, closed=True))[-1].label == "closed"
+    engine.disconnect()
+    assert engine.push(trial(101, closed=False))[-1].label == "open"
+    engine.disconnect()
+    assert {reading.label for reading in engine.push(hum(T, 50, 4000))} == {None}
