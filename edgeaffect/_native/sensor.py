@@ -3,9 +3,10 @@
 import numpy as np
 
 from edgeaffect.recording import MINDWAVE, Recording
-from edgeaffect.thinkgear import RATE_HZ
+from edgeaffect.settings import Settings
 from edgeaffect.units import COUNTS_PER_UNIT, MICROVOLTS_PER_COUNT
 
+_RATE_HZ = Settings.rate_hz  # The default settings are a MindWave's.
 _CLOCK_ERROR = 0.01  # Timestamps put a MindWave's rate near 514 Hz.
 _LARGEST_COUNT = 2048
 _LARGEST_OFFSET = 300  # The real recordings sit within 100 counts of zero.
@@ -22,7 +23,7 @@ def is_from_mindwave(recording: Recording) -> bool:
         return recording.device.name == MINDWAVE.name
     if recording.contact or recording.esense:
         return True
-    if abs(recording.rate_hz / RATE_HZ - 1) > _CLOCK_ERROR:
+    if abs(recording.rate_hz / _RATE_HZ - 1) > _CLOCK_ERROR:
         return False
     samples = recording.samples[0]
     counts = samples[:: len(samples) // _SAMPLES_LOOKED_AT + 1].astype(np.float64)

@@ -7,7 +7,7 @@ import click
 
 from edgeaffect.cli.console import note
 from edgeaffect.cli.destinations import check_table_name, refuse_overwriting
-from edgeaffect.cli.files.reader_options import reader_options
+from edgeaffect.cli.files.reader_options import reader_options, subject_option
 from edgeaffect.cli.gate_options import gate_options
 from edgeaffect.errors import ModelError, RecordingError
 from edgeaffect.settings import BLINK_MODES, Settings
@@ -45,6 +45,7 @@ from edgeaffect.settings import BLINK_MODES, Settings
     help="Use this model's rate, window and gate.",
 )
 @reader_options
+@subject_option
 @gate_options
 def command(
     file: Path,
@@ -54,6 +55,7 @@ def command(
     rate_hz: float | None,
     channel: str | None,
     units: str | None,
+    subject: str | None,
     gate: dict[str, Any],
     **options: Any,
 ) -> None:
@@ -69,7 +71,7 @@ def command(
         refuse_overwriting(kept, output)
     check_table_name(output)
     settings = _settings_of(model) if model else None
-    recording = read_recording(file, rate_hz=rate_hz, channel=channel, units=units)
+    recording = read_recording(file, rate_hz=rate_hz, channel=channel, units=units, subject=subject)
     recording = to_single_channel(recording, settings.rate_hz if settings else None)
     window_s = chosen.get("window_s", Settings.window_s)
     chosen.setdefault("span_s", max(Settings.span_s, window_s))
