@@ -146,6 +146,8 @@ static void analyse_window(ea_stream *stream)
     ea_state state = ea_gate_judge(&stream->gate, settings, &window, now);
     stream->hop.state = state;
     stream->hop.features = row;
+    if (settings->conditioning && (state == EA_STATE_CLIPPED || state == EA_STATE_FLAT))
+        stream->hop.new_blinks = 0; /* the high-pass turns a jump to the rail into a fall */
     if (state != EA_STATE_OK && state != EA_STATE_BLINK && state != EA_STATE_MUSCLE)
         return;
     /* Only here, since a knock on the headset can look like two blinks. */

@@ -116,6 +116,12 @@ def test_the_high_pass_does_not_make_two_blinks_of_one(height):
     assert table.blinks == pytest.approx([6, 12], abs=0.1)
 
 
+def test_a_jump_to_the_rail_is_no_blink():
+    table = compute_features(recording_of(np.where(T < 10, EEG, -850_000)))
+    assert len(table.blinks) == 0
+    assert set(table.states[table.t > 10.1].tolist()) == {"clipped", "flat"}
+
+
 def test_the_clipping_level_comes_from_the_device_unless_the_user_sets_it():
     x = np.minimum(EEG + hum(T, 50, 3000) + 9000 * np.clip(T - 10, 0, 1), 10_000)
     device = Amplifier("board", (-10_000 * MICROVOLTS_PER_COUNT, 10_000 * MICROVOLTS_PER_COUNT))
@@ -220,8 +226,7 @@ def test_the_awkward_amplifiers(real_data, name):
     assert ok.mean() >= want.get("min_ok_share", 0)
     assert len(blinks) <= want.get("max_blinks", np.inf)
     assert readings[-1].mains_hz == want.get("mains_hz", readings[-1].mains_hz)
-    for at in want.get("blinks_s", ()):
-        assert np.abs(blinks - at).min() < 0.2
+    assert blinks == pytest.approx(want.get("blinks_s", blinks), abs=0.2)
     for start, stop in want.get("ok_s", ()):
         assert ok[(t >= start) & (t <= stop)].mean() >= want["min_ok_share_there"]
     for start, stop in want.get("never_ok_s", ()):
