@@ -10,7 +10,7 @@ from edgeaffect._atomic import replacing
 from edgeaffect._native.layout import core_sources
 from edgeaffect.engine import Engine
 from edgeaffect.errors import EdgeAffectError
-from edgeaffect.firmware_bridge.mcu.model_source import ModelSource
+from edgeaffect.firmware_bridge.mcu.model_source import ModelCode
 from edgeaffect.model import ModelInfo
 from edgeaffect.model.builtin.compiler import compile_graph
 from edgeaffect.model.file import read_model_file
@@ -41,13 +41,17 @@ class ExportedLibrary:
 def export_library(
     model: str | os.PathLike[str], folder: str | os.PathLike[str]
 ) -> ExportedLibrary:
-    """Write an Arduino and CMake library into `folder`: a new one, or an earlier export."""
+    """Write an Arduino and CMake library into `folder`: a new one, or an earlier export.
+
+    `model` is the path of a model that runs live; any other raises `ModelError`. A folder that
+    holds other files raises `EdgeAffectError`, and nothing is written.
+    """
     target = Path(folder)
     _check_target(target)
     # The engine refuses what the library could not run, before anything is written.
     settings = Engine(model, backend="builtin").settings
     file = read_model_file(model)
-    source = ModelSource(file, settings, compile_graph(file.graph))
+    source = ModelCode(file, settings, compile_graph(file.graph))
     files = {
         # First, since it marks the folder as ours if the export is interrupted.
         _MODEL_HEADER: source.header().encode(),

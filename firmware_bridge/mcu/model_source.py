@@ -14,12 +14,15 @@ _WRITTEN = "/* Written by `edgeaffect export-c`. */"
 
 
 @dataclass(frozen=True)
-class ModelSource:
+class ModelCode:
+    """The text of `edgeaffect_model.h` and `.c` for a model and its compiled graph."""
+
     file: ModelFile
     settings: Settings
     program: Program
 
     def header(self) -> str:
+        """The sizes and marks that applications see."""
         info = self.file.info
         return f"""{_WRITTEN}
 #ifndef EDGEAFFECT_MODEL_H
@@ -29,6 +32,7 @@ class ModelSource:
 #define EDGEAFFECT_RATE_HZ {literal(float(self.settings.rate_hz))}
 #define EDGEAFFECT_ABOVE_CHANCE {int(info.verdict == "above_chance")} /* 1 if it beat chance */
 #define EDGEAFFECT_SIMULATED {int(info.simulated)} /* 1 if it was trained on simulated signals */
+#define EDGEAFFECT_CHECKS_FAMILIARITY {int(bool(info.familiarity))} /* 0 if it labels any signal */
 
 #define EDGEAFFECT_SCRATCH_COUNT {self.program.scratch_count}
 #define EDGEAFFECT_STREAM_BYTES {portable_stream_bytes(self.settings)}
@@ -41,6 +45,7 @@ extern const char edgeaffect_verdict[];
 """
 
     def definitions(self) -> str:
+        """The names, settings, program and familiarity check."""
         info, program = self.file.info, self.program
         members = [
             (target, level, info.classes.index(name))
@@ -60,7 +65,7 @@ const edgeaffect_member edgeaffect_members[] = {rows([*members, (None, None, 0)]
 
 const ea_settings edgeaffect_settings = {literal(core_settings(self.settings))};
 const float edgeaffect_smoothing_s = {literal(float(self.settings.smoothing_s))};
-const uint16_t edgeaffect_columns[] = {numbers(summary_columns(info))};
+const uint16_t edgeaffect_columns[] = {numbers(summary_columns(info)[: len(info.features)])};
 
 const float edgeaffect_known_input[] = {numbers(self.file.known_inputs[known])};
 const float edgeaffect_known_output[] = {numbers(self.file.known_outputs[known])};
@@ -82,6 +87,28 @@ const ea_model edgeaffect_model = {{
     .output_count = EDGEAFFECT_CLASS_COUNT,
     .scratch_count = EDGEAFFECT_SCRATCH_COUNT,
 }};
+
+{self._familiarity()}"""
+
+    def _familiarity(self) -> str:
+        info = self.file.info
+        if (familiarity := info.familiarity) is None:
+            return "const ea_familiarity edgeaffect_familiarity = {.count = 0};\n"
+        places = dict(zip(info.inputs, summary_columns(info), strict=True))
+        by_feature = zip(*familiarity.axes, strict=True)
+        return f"""\
+static const uint32_t described[] = {numbers(places[name] for name in familiarity.features)};
+static const ea_familiarity_scale scales[] = {rows(familiarity.scales)};
+static const float axes[] = {numbers(weight for weights in by_feature for weight in weights)};
+
+const ea_familiarity edgeaffect_familiarity = {{
+    .columns = described,
+    .scales = scales,
+    .axes = axes,
+    .count = {len(familiarity.features)},
+    .axis_count = {len(familiarity.axes)},
+    .limit = {literal(familiarity.limit)},
+}};
 """
 
     @property
@@ -89,6 +116,8 @@ const ea_model edgeaffect_model = {{
         """The arrays above, without the few names."""
         program = self.program
         arrays = program.steps.nbytes + program.constants.nbytes + program.tables.nbytes
+        if familiarity := self.file.info.familiarity:
+            arrays += 4 * len(familiarity.features) * (1 + 3 + len(familiarity.axes))
         return arrays + (2 + 4) * program.input_count + 4 * program.output_count
 
     @property

@@ -1,5 +1,7 @@
 """A capture, models whose labels vary over it, and a comparison of readings across machines."""
 
+from dataclasses import replace
+
 import numpy as np
 from sklearn.ensemble import ExtraTreesClassifier
 from sklearn.linear_model import LogisticRegression
@@ -11,6 +13,8 @@ from edgeaffect.model import ModelInfo, save_model
 from edgeaffect.settings import Settings
 from edgeaffect.thinkgear import decode_capture
 from edgeaffect.training.export.graph import to_graph
+from edgeaffect.training.method.familiarity import PROFILE, fit_familiarity
+from edgeaffect.training.method.recipe import Rows
 from support.signals import blink, capture, eeg_like
 
 CLASSES = ("low", "middle", "high")
@@ -26,7 +30,7 @@ def simulated_capture(seconds=64):
     t = np.arange(count) / 512
     signal = eeg_like(count) + 25 * np.sin(t / 3) ** 2 * np.sin(2 * np.pi * 10 * t)
     signal += 20 * np.sin(2 * np.pi * 50 * t)
-    signal += sum(blink(count, at_s) for at_s in range(9, seconds, 7))
+    signal += sum(blink(count, at_s) for at_s in (*range(9, seconds, 7), 44.45))
     wire = capture(np.rint(signal), poor_signal=[200, 200])
     return wire[:120_000] + wire[120_803:]
 
@@ -45,6 +49,12 @@ def write_model(path, wire, kind="linear", **changes):
         "evaluation": {"verdict": "not_shown"},
         "data_sha256": "",
     }
+    profile = rows[:, [table.summary_names.index(name) for name in PROFILE]]
+    described = Rows(rows, labels, (), profiles={"keep": profile})
+    found = fit_familiarity(described, labels, "keep")
+    # So tight that a fifth of the capture is refused, and builds must agree on which fifth.
+    limit = np.quantile(found.distances(profile), 0.8, method="midpoint")
+    fields["familiarity"] = replace(found, limit=float(limit))
     known = rows[:: len(rows) // 4]
     graph = to_graph(classifier, rows.shape[1])
     save_model(path, graph, ModelInfo(**fields | changes), known, classifier.predict_proba(known))

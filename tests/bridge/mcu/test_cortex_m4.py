@@ -108,10 +108,13 @@ def test_arduino_builds_the_sketch_and_it_runs(tmp_path, wire, model):
         check=True,
     )
 
-    start = wire[: 10 * SECOND_BYTES]
+    start = wire[: 20 * SECOND_BYTES]
     expected = Engine(model).feed(start)
     _, *lines = uart_lines(tmp_path / "build" / "TgamSerial.ino.elf", start, 1 + len(expected))
-    assert expected[-1].label
-    assert [line[:2] for line in lines] == [
-        [each.state, each.label] if each.label else [each.state] for each in expected
-    ]
+    assert any(each.label for each in expected)
+    for (state, *rest), each in zip(lines, expected, strict=True):
+        assert state == each.state
+        if each.withheld == "unfamiliar":
+            assert "unlike the training signal" in rest[0]
+        else:
+            assert rest[:1] == [each.label] * bool(each.label)

@@ -11,7 +11,7 @@ import pytest
 from edgeaffect import Engine
 from edgeaffect.firmware_bridge.mcu import export_library
 from edgeaffect.firmware_bridge.mcu.c_literals import numbers
-from edgeaffect.settings import Settings
+from edgeaffect.settings import Gate, Settings
 from edgeaffect.thinkgear import SIMULATED_ROW
 from support.device_models import agreement, answers, simulated_capture, write_model
 from support.signals import eeg_like, frame
@@ -49,27 +49,34 @@ def build(tmp_path_factory):
     return compile_library
 
 
-def run(program, kind, data, min_confidence=0.0, status=0):
-    command = [program, kind, str(min_confidence)]
+def run(program, kind, data, min_confidence=0.0, status=0, allow=False):
+    command = [program, kind, str(min_confidence), *["allow"] * allow]
     done = subprocess.run(command, input=data, capture_output=True, timeout=120)
     assert done.returncode == status
     lines = [json.loads(line) for line in done.stdout.splitlines()]
     return [line | {"label": bytes.fromhex(line["label"]).decode() or None} for line in lines]
 
 
-@pytest.mark.parametrize(("kind", "min_confidence"), [("linear", 0.0), ("forest", 0.6)])
-def test_reads_as_the_engine_does(tmp_path, build, wire, kind, min_confidence):
+@pytest.mark.parametrize(
+    ("kind", "min_confidence", "allow", "reason"),
+    [("linear", 0.0, False, "unfamiliar"), ("forest", 0.6, True, "low_confidence")],
+)
+def test_reads_as_the_engine_does(tmp_path, build, wire, kind, min_confidence, allow, reason):
     evaluation = {"balanced_accuracy": 0.5, "chance": 0.3, "split": AWKWARD[1]}
     model = write_model(
         tmp_path / "m.onnx", wire, kind, classes=AWKWARD, targets=TARGETS, evaluation=evaluation
     )
     export_library(model, tmp_path / "library")
-    found = run(build(tmp_path / "library"), "bytes", wire, min_confidence)
+    found = run(build(tmp_path / "library"), "bytes", wire, min_confidence, allow=allow)
 
-    engine = Engine(model, min_confidence=min_confidence, backend="onnxruntime")
+    engine = Engine(
+        model, min_confidence=min_confidence, backend="onnxruntime", allow_unfamiliar=allow
+    )
     expected = [each for _ in range(2) for each in (*engine.feed(wire), engine.disconnect())]
     assert {"ok", "blink", "gap", "no_contact"} <= {each.state for each in expected}
     assert {each.label for each in expected} == {None, *AWKWARD}
+    assert {each.withheld for each in expected} == {None, "too_little_signal", reason}
+    assert any(each.gestures for each in expected)
     same, close = agreement(
         [(line["state"], line["label"], line["probabilities"]) for line in found],
         answers(each.to_dict() for each in expected),
@@ -79,18 +86,30 @@ def test_reads_as_the_engine_does(tmp_path, build, wire, kind, min_confidence):
         assert line["t"] == pytest.approx(reading.t)
         assert line["alpha"] == pytest.approx(reading.features.get("alpha", -1), rel=1e-3)
         assert (line["blinks"], line["simulated"]) == (len(reading.blinks), False)
+        assert (line["withheld"] or None, line["double"]) == (
+            reading.withheld,
+            len(reading.gestures),
+        )
+        assert line["esense"] == [reading.attention or 0, reading.meditation or 0]
+        assert line["alpha_index"] == pytest.approx(reading.alpha_index or -1, abs=1e-3)
+        assert line["strengths"] == pytest.approx(reading.blink_strengths, rel=1e-4)
         assert line["target"] == pytest.approx(sum(line["probabilities"][1:] or [-1]), abs=1e-6)
 
 
 def test_takes_samples_at_another_rate_but_not_a_headset_s_bytes(tmp_path, build):
-    settings = Settings(rate_hz=250, window_s=2, hop_s=0.2, blinks="repair", smoothing_s=0)
+    gate = Gate.for_sensor(mindwave=False)
+    settings = Settings(
+        rate_hz=250, window_s=2, hop_s=0.2, blinks="repair", smoothing_s=0, gate=gate
+    )
     model = write_tiny_model(tmp_path / "m.onnx", settings=settings, simulated=True)
     export_library(model, tmp_path / "library")
     program = build(tmp_path / "library")
     samples = eeg_like(5000, rate_hz=250).astype(np.float32)
     samples[3000:3010] = np.nan
+    samples[4500] = 30_000
 
     engine, expected = Engine(model), []
+    engine.set_sensor(mindwave=False, limits=(-30_000, 30_000))  # As driver.c does.
     for _ in range(2):
         expected += engine.push(samples)
         engine.report_contact(200)
@@ -100,6 +119,7 @@ def test_takes_samples_at_another_rate_but_not_a_headset_s_bytes(tmp_path, build
         (each.state, each.label) for each in expected
     ]
     assert any(line["label"] for line in found)
+    assert "clipped" in {line["state"] for line in found}
     assert all(line["simulated"] for line in found)
     run(program, "bytes", b"\xaa", status=EA_UNSUPPORTED)
     run(program, "samples", b"", min_confidence=1.5, status=EA_BAD_ARGUMENT)

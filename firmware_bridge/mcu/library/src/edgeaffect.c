@@ -44,19 +44,59 @@ ea_status edgeaffect_init(edgeaffect_engine *engine, float min_confidence,
                           sizeof engine->stream_memory);
 }
 
-static void report(edgeaffect_engine *engine, const ea_hop *hop, const float *probabilities)
+void edgeaffect_allow_unfamiliar(edgeaffect_engine *engine, bool allow)
 {
-    const int label = ea_decision_update(&engine->decision, probabilities);
+    engine->allow_unfamiliar = allow;
+}
+
+static bool is_familiar(const edgeaffect_engine *engine, const float *summary)
+{
+    const ea_familiarity *familiarity = &edgeaffect_familiarity;
+    return engine->allow_unfamiliar || !familiarity->count ||
+           ea_familiarity_distance(familiarity, summary) <= familiarity->limit;
+}
+
+/* Gives the label for a span's summary, which is NULL when there is too little signal. */
+static int decide(edgeaffect_engine *engine, const float *summary)
+{
+    float probabilities[EDGEAFFECT_CLASS_COUNT], *scratch = engine->model_scratch;
+    if (!summary) {
+        return ea_decision_update(&engine->decision, NULL);
+    }
+    if (!is_familiar(engine, summary)) {
+        return ea_decision_withhold(&engine->decision, EA_WITHHELD_UNFAMILIAR);
+    }
+    for (uint32_t i = 0; i < edgeaffect_model.input_count; i++) {
+        scratch[i] = summary[edgeaffect_columns[i]];
+    }
+    ea_model_run(&edgeaffect_model, scratch, probabilities, scratch);
+    return ea_decision_update(&engine->decision, probabilities);
+}
+
+static void report(edgeaffect_engine *engine, const ea_hop *hop)
+{
+    ea_stream *stream = &engine->stream;
+    const int label = decide(engine, hop->ready ? ea_stream_summary(stream) : NULL);
     const bool has_estimate = engine->decision.leader != EA_NO_LABEL;
+    float blink_strengths[EA_BLINK_MEMORY];
+    for (uint32_t i = 0; i < hop->new_blinks; i++) {
+        blink_strengths[i] = ea_stream_blink_strength(stream, i);
+    }
     const edgeaffect_reading reading = {
-        .samples = engine->stream.samples_seen,
+        .samples = stream->samples_seen,
         .state = hop->state,
         .label = label,
         .probabilities = has_estimate ? engine->decision.probabilities : NULL,
         .features = hop->features,
-        .poor_signal = engine->stream.poor_signal,
+        .poor_signal = stream->poor_signal,
         .blinks = hop->new_blinks,
         .simulated = EDGEAFFECT_SIMULATED || engine->decoder.stats.simulated,
+        .withheld = engine->decision.withheld,
+        .attention = hop->attention,
+        .meditation = hop->meditation,
+        .alpha_index = hop->ready ? ea_stream_alpha_index(stream) : NAN,
+        .blink_strengths = blink_strengths,
+        .gestures = hop->gestures,
     };
     engine->listener(&reading, engine->context);
 }
@@ -64,18 +104,10 @@ static void report(edgeaffect_engine *engine, const ea_hop *hop, const float *pr
 /* Whether a hop has just ended; if so, it has been reported. */
 static bool finish_hop(edgeaffect_engine *engine)
 {
-    float probabilities[EDGEAFFECT_CLASS_COUNT], *scratch = engine->model_scratch;
     if (!engine->stream.hop.complete) {
         return false;
     }
-    const float *summary = ea_stream_summary(&engine->stream);
-    if (summary) {
-        for (uint32_t i = 0; i < edgeaffect_model.input_count; i++) {
-            scratch[i] = summary[edgeaffect_columns[i]];
-        }
-        ea_model_run(&edgeaffect_model, scratch, probabilities, scratch);
-    }
-    report(engine, &engine->stream.hop, summary ? probabilities : NULL);
+    report(engine, &engine->stream.hop);
     return true;
 }
 
@@ -98,6 +130,15 @@ void edgeaffect_push(edgeaffect_engine *engine, const float *samples, size_t cou
     }
 }
 
+ea_status edgeaffect_set_limits(edgeaffect_engine *engine, float lowest, float highest)
+{
+    if (!(lowest < highest)) {
+        return EA_BAD_ARGUMENT;
+    }
+    ea_stream_limits(&engine->stream, lowest, highest);
+    return EA_OK;
+}
+
 void edgeaffect_report_contact(edgeaffect_engine *engine, unsigned poor_signal)
 {
     ea_stream_contact(&engine->stream, poor_signal);
@@ -108,7 +149,7 @@ void edgeaffect_disconnect(edgeaffect_engine *engine)
     const ea_hop silence = {.state = EA_STATE_DISCONNECTED};
     ea_thinkgear_restart(&engine->decoder);
     ea_stream_restart(&engine->stream);
-    report(engine, &silence, NULL);
+    report(engine, &silence);
 }
 
 float edgeaffect_target(const edgeaffect_reading *reading, const char *target, const char *level)

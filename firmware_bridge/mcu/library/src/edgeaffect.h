@@ -28,6 +28,11 @@ typedef struct {
     int poor_signal;            /* the last contact report: 0 clean, 200 off the head, -1 none */
     uint32_t blinks;            /* recognised during this hop */
     bool simulated;             /* the signal is, or the model's training data was */
+    ea_withheld withheld;       /* why there is no label; ea_withheld_name() spells it */
+    int attention, meditation;  /* the headset's own values, 1 to 100; 0 when there is none */
+    float alpha_index;          /* how far alpha stands out over the span, 0 to 1; or NaN */
+    const float *blink_strengths; /* in counts, one for each of `blinks` */
+    uint32_t gestures;          /* bits, such as EA_GESTURE_DOUBLE_BLINK */
 } edgeaffect_reading;
 
 /* Called from inside the functions below, which it must not call in turn. */
@@ -43,17 +48,25 @@ typedef struct {
     float decision_memory[EA_DECISION_FLOATS(EDGEAFFECT_CLASS_COUNT)];
     float model_scratch[EDGEAFFECT_SCRATCH_COUNT];
     unsigned char stream_memory[EDGEAFFECT_STREAM_BYTES];
+    bool allow_unfamiliar;
 } edgeaffect_engine;
 
 /* Labels weaker than `min_confidence` (0 to 1) are withheld. Use the engine only after EA_OK. */
 ea_status edgeaffect_init(edgeaffect_engine *engine, float min_confidence,
                           edgeaffect_listener *listener, void *context);
 
+/* Signal unlike the model's training data gets no label, unless this allows it. Call after init. */
+void edgeaffect_allow_unfamiliar(edgeaffect_engine *engine, bool allow);
+
 /* Takes ThinkGear bytes, in any chunking. EA_UNSUPPORTED if the model is not for 512 Hz. */
 ea_status edgeaffect_feed(edgeaffect_engine *engine, const uint8_t *bytes, size_t size);
 
 /* Takes another sensor's samples, in counts of 0.2197 microvolts. NaN marks a missing one. */
 void edgeaffect_push(edgeaffect_engine *engine, const float *samples, size_t count);
+
+/* The lowest and highest value of that sensor's converter, in the counts that you push. A window
+ * that reaches either is clipped. Call after init; EA_BAD_ARGUMENT unless lowest < highest. */
+ea_status edgeaffect_set_limits(edgeaffect_engine *engine, float lowest, float highest);
 
 /* Judges the second just pushed: 0 is clean, 200 is off the head. */
 void edgeaffect_report_contact(edgeaffect_engine *engine, unsigned poor_signal);

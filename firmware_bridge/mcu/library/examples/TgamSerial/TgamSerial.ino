@@ -18,6 +18,8 @@ void onReading(const edgeaffect_reading *reading, void *) {
     Serial.print(edgeaffect_classes[reading->label]);
     Serial.print("\t");
     Serial.print(reading->probabilities[reading->label]);
+  } else if (reading->withheld == EA_WITHHELD_UNFAMILIAR) {
+    Serial.print("\t(unlike the training signal: check the contact)");
   }
   Serial.println(reading->simulated ? "\tsimulated" : "");
 }

@@ -1,5 +1,6 @@
 // The part of Arduino's API that the sketch uses, on the bare-metal example's board.
 #pragma once
+#include <math.h>  // Before the macros below, as in real cores.
 #include <stdint.h>
 
 extern "C" {
