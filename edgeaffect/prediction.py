@@ -1,5 +1,6 @@
 """One answer for a whole stretch of a recording: the mean over its spans."""
 
+import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import asdict, dataclass, replace
 from typing import Any
@@ -7,11 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from edgeaffect._native.sensor import is_from_mindwave
 from edgeaffect.engine import summary_columns
-from edgeaffect.errors import ModelError
+from edgeaffect.errors import EdgeAffectWarning, ModelError
 from edgeaffect.features import FeatureTable, compute_features
 from edgeaffect.model import ModelInfo
-from edgeaffect.recording import Recording
+from edgeaffect.model.sensors import OTHER_DEVICE, Sensor
+from edgeaffect.recording import MINDWAVE, Recording
 from edgeaffect.recordings import to_single_channel
 
 
@@ -22,8 +25,10 @@ class Prediction:
     path: str
     onset_s: float
     duration_s: float
+    """The stretch that was answered, in seconds of the recording."""
     label: str | None
     probabilities: dict[str, float] | None
+    """The mean over the stretch's usable and familiar spans."""
     targets: dict[str, dict[str, float]] | None
     """For a model of ratings: {"valence": {"low": 0.3, "high": 0.7}, ...}."""
     coverage: float
@@ -38,6 +43,18 @@ class Prediction:
     def to_dict(self) -> dict[str, Any]:
         """The line that `predict --json` prints."""
         return asdict(self)
+
+
+def sensor_of(recording: Recording, *, live: bool) -> Sensor:
+    """What made a recording. With `live`, the channel that a live model reads is judged too."""
+    device = recording.device.name if recording.device else None
+    if not live:
+        return Sensor(device, recording.rate_hz, None)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", EdgeAffectWarning)  # Computing features gives the same.
+        single = to_single_channel(recording)
+    device = device or (MINDWAVE.name if is_from_mindwave(single) else OTHER_DEVICE)
+    return Sensor.of(device, single.rate_hz, single.channels[0])
 
 
 def mean_answer(

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,8 @@ from numpy.typing import NDArray
 from edgeaffect._extras import needs_extra
 from edgeaffect.errors import EdgeAffectWarning, ModelError, SettingsError
 from edgeaffect.model import Model, ModelInfo, load_model
-from edgeaffect.prediction import Prediction, mean_answer, span_inputs
-from edgeaffect.settings import Settings
+from edgeaffect.model.sensors import Sensor
+from edgeaffect.prediction import Prediction, mean_answer, sensor_of, span_inputs
 from edgeaffect.training.datasets.dataset import Dataset, Progress, no_progress
 from edgeaffect.training.datasets.loading import PathLike, Sources, load_dataset
 from edgeaffect.training.datasets.provenance import Provenance
@@ -70,20 +71,31 @@ def answer_rows(
 ) -> tuple[Rows, NDArray[np.float32]]:
     """Every trial's rows of the classifier's features, and their probabilities: NaN if withheld."""
     info = model.info
-    rows = model_rows(info, dataset, progress)
-    probabilities = model.answer(_inputs(info, rows, dataset), allow_unfamiliar=allow_unfamiliar)
+    rows = _input_rows(info, dataset, progress)
+    sensors = sensors_of(dataset, live=info.settings is not None)
+    for note in filter(None, dict.fromkeys(map(info.describe_difference, sensors))):
+        warnings.warn(note, EdgeAffectWarning, stacklevel=3)
+    probabilities = model.answer(rows.x, allow_unfamiliar=allow_unfamiliar)
     probabilities[~in_familiar_trials(~np.isnan(probabilities).any(axis=1), rows.trial)] = np.nan
-    return rows, probabilities
+    return rows.of_columns(range(len(info.features))), probabilities
+
+
+def sensors_of(dataset: Dataset, *, live: bool) -> tuple[Sensor, ...]:
+    """The distinct sensors behind a dataset, for a live model or one on several channels."""
+    # Files of several channels can be too large to read again, and they come from one laboratory.
+    trials = {trial.path: trial for trial in (dataset.trials if live else dataset.trials[:1])}
+    return tuple(dict.fromkeys(sensor_of(dataset.read(t), live=live) for t in trials.values()))
 
 
 def as_model(model: Model | PathLike) -> Model:
+    """The model itself, or the one loaded from that path."""
     return model if isinstance(model, Model) else load_model(model)
 
 
 def model_rows(info: ModelInfo, dataset: Dataset, progress: Progress) -> Rows:
     """Every trial's rows of the classifier's features."""
     if info.settings is not None:
-        return _live_rows(info, info.settings, dataset, progress)
+        return _live_rows(info, dataset, progress)
     with needs_extra("train", f"A {info.recipe} model"):
         try:
             recipe = make_recipe(info.recipe, (info.extractor or {}).get("options"))
@@ -94,18 +106,13 @@ def model_rows(info: ModelInfo, dataset: Dataset, progress: Progress) -> Rows:
         return recipe.rows_for_model(info, dataset, progress)
 
 
-def _inputs(info: ModelInfo, rows: Rows, dataset: Dataset) -> NDArray[np.float32]:
-    """The rows, followed by the features that only the familiarity check reads."""
-    described = info.inputs[len(info.features) :]
-    if info.settings is not None:
-        return np.hstack([rows.x, rows.profiles[info.settings.blinks]])
-    if not described:
-        return rows.x
-    if described != TRIAL_PROFILE or not (electrodes := planned_electrodes(info.extractor)):
-        raise ModelError(
-            f"The model takes an unknown feature, {described[0]!r}. Upgrade edgeaffect."
-        )
-    return np.hstack([rows.x, trial_profiles(dataset, rows.trial, electrodes)])
+def _input_rows(info: ModelInfo, dataset: Dataset, progress: Progress) -> Rows:
+    """Every trial's rows of `info.inputs`."""
+    if info.inputs[len(info.features) :] != TRIAL_PROFILE:
+        return model_rows(replace(info, features=info.inputs), dataset, progress)
+    rows = model_rows(info, dataset, progress)
+    profiles = trial_profiles(dataset, rows.trial, planned_electrodes(info.extractor))
+    return replace(rows, x=np.hstack([rows.x, profiles]), names=info.inputs)
 
 
 def _about_averaging(info: ModelInfo, dataset: Dataset) -> Iterator[str]:
@@ -116,19 +123,17 @@ def _about_averaging(info: ModelInfo, dataset: Dataset) -> Iterator[str]:
         )
 
 
-def _live_rows(info: ModelInfo, settings: Settings, dataset: Dataset, progress: Progress) -> Rows:
+def _live_rows(info: ModelInfo, dataset: Dataset, progress: Progress) -> Rows:
     inputs, offered = {}, np.zeros(len(dataset.trials), np.intp)
     for recording, indices in dataset.recordings(progress):
         stretches = [(dataset.trials[i].onset_s, dataset.trials[i].duration_s) for i in indices]
         found = span_inputs(info, recording, stretches)
         for index, (x, spans) in zip(indices, found, strict=True):
             inputs[index], offered[index] = x, spans
-    x, described = np.hsplit(np.vstack(list(inputs.values())), [len(info.features)])
     return Rows(
-        x=x,
+        x=np.vstack(list(inputs.values()))[:, : len(info.features)],
         trial=np.repeat(list(inputs), [len(x) for x in inputs.values()]),
         names=info.features,
         settings=info.settings,
         offered=offered,
-        profiles={settings.blinks: described},
     )

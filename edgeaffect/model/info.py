@@ -4,6 +4,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from edgeaffect.model.familiarity import Familiarity
+from edgeaffect.model.sensors import Sensor, differences
 from edgeaffect.settings import Settings
 
 CONFOUNDED = "the order or overlap of its trials could explain that"
@@ -14,6 +15,7 @@ class ModelInfo:
     """How to compute a model's inputs, how to name its outputs, and the evidence for it."""
 
     recipe: str
+    """The method that trained it, such as `auto`."""
     classes: tuple[str, ...]
     """In the order of the graph's output."""
     features: tuple[str, ...]
@@ -21,15 +23,21 @@ class ModelInfo:
     settings: Settings | None
     """The stream that makes the features; None for a model that only runs on recordings."""
     evaluation: dict[str, Any]
+    """The held-out results, as `train --json` prints them."""
     data_sha256: str
+    """A hash of the training data."""
     simulated: bool = False
+    """True if any of the training data was simulated."""
     versions: dict[str, str] = field(default_factory=dict)
+    """The libraries that trained it, by name."""
     targets: dict[str, dict[str, list[str]]] = field(default_factory=dict)
     """Rating scale, then level, then the classes whose probabilities add up to that level."""
     extractor: dict[str, Any] | None = None
     """What training needs to compute the features again, when `settings` is None."""
     familiarity: Familiarity | None = None
     """The signal that the model learned from. Without one, as in format 1, all is familiar."""
+    sensors: tuple[Sensor, ...] = ()
+    """What recorded the training data. Format 1 does not say."""
 
     @property
     def inputs(self) -> tuple[str, ...]:
@@ -62,6 +70,18 @@ class ModelInfo:
             sentence += f"; but {CONFOUNDED}"
         return sentence + "."
 
+    def describe_difference(self, sensor: Sensor) -> str | None:
+        """A warning if that sensor's device, rate or electrode is known to differ from training."""
+        trained = self.sensors
+        if not trained and self.settings:
+            trained = (Sensor(None, self.settings.rate_hz, None),)
+        if not (found := list(differences(trained, sensor))):
+            return None
+        return (
+            f"This signal differs from the model's training data in its {' and '.join(found)}. "
+            "The model's accuracy on it is unknown: train on recordings made this way."
+        )
+
     def target_probabilities(self, probabilities: dict[str, float]) -> dict[str, dict[str, float]]:
         """Each rating scale's levels, from the classes' probabilities."""
         return {
@@ -73,11 +93,12 @@ class ModelInfo:
         }
 
     def to_dict(self) -> dict[str, Any]:
+        """The JSON that a model file stores."""
         return asdict(self)
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "ModelInfo":
-        """Raises KeyError, TypeError or ValueError on anything that `to_dict` would not write."""
+        """The reverse of `to_dict`. Raises KeyError, TypeError or ValueError if it is damaged."""
         settings, familiarity = stored["settings"], stored.get("familiarity")
         info = cls(
             recipe=str(stored["recipe"]),
@@ -94,6 +115,7 @@ class ModelInfo:
             },
             extractor=None if stored["extractor"] is None else dict(stored["extractor"]),
             familiarity=None if familiarity is None else Familiarity.from_dict(familiarity),
+            sensors=tuple(map(Sensor.from_dict, stored.get("sensors", ()))),
         )
         if len(set(info.classes)) != len(info.classes) or len(info.classes) < 2:
             raise ValueError("it needs two or more distinct classes")

@@ -17,6 +17,7 @@ from edgeaffect.training.evaluation.result import Evaluation
 from edgeaffect.training.export.graph import to_graph
 from edgeaffect.training.method.familiarity import TRIALS, fit_familiarity, with_trial_profiles
 from edgeaffect.training.method.familiarity_trials import planned_electrodes
+from edgeaffect.training.predicting import sensors_of
 
 # float32 arithmetic inside the graph, against scikit-learn's float64.
 PARITY_TOLERANCE = 5e-4
@@ -54,6 +55,7 @@ def write_model(path: Path, experiment: Experiment, evaluation: Evaluation) -> N
 def _describe(experiment: Experiment, evaluation: Evaluation) -> ModelInfo:
     dataset, rows = experiment.dataset, experiment.deployment.rows
     extractor = (rows.extractor or {}) | {"options": asdict(experiment.recipe)}
+    has_recordings = bool(rows.settings or rows.extractor)
     return ModelInfo(
         recipe=experiment.recipe.name,
         classes=dataset.classes,
@@ -69,6 +71,8 @@ def _describe(experiment: Experiment, evaluation: Evaluation) -> ModelInfo:
         },
         extractor=extractor if rows.settings is None else None,
         familiarity=_familiarity(experiment),
+        # A recipe of the user's own may make its rows without any recording.
+        sensors=sensors_of(dataset, live=rows.settings is not None) if has_recordings else (),
     )
 
 
@@ -76,6 +80,8 @@ def _familiarity(experiment: Experiment) -> Familiarity:
     rows = experiment.deployment.rows
     if planned_electrodes(rows.extractor) != planned_electrodes(experiment.rows.extractor):
         rows = with_trial_profiles(rows, experiment.dataset)  # The model needs fewer electrodes.
+    elif rows.extractor and rows.extractor == experiment.rows.extractor:
+        rows = experiment.rows  # Its plan still gives the columns that the classifier dropped.
     profile = rows.settings.blinks if rows.settings else TRIALS
     return fit_familiarity(rows, experiment.design.groups[rows.trial], profile)
 

@@ -54,13 +54,14 @@ _TRIAL_ALLOWANCES = [
     (LINEAR,  0.15, 0.8,   0.5,    0.0),
     (LINEAR,  0.15, 0.8,   0.8,    0.0),
     (LINEAR,  0.15, 0.0,   0.0,    0.0),
-    (LINEAR,  0.1,  0.0,   0.0,    0.0),
+    (LINEAR,  0.05, 0.0,   0.0,    0.0),
 ]  # fmt: skip
 TRIALS = "trials"
 """The key in `Rows.profiles` of a model on several electrodes, whose columns are TRIAL_PROFILE."""
 
 _PROFILE_LIMIT = 5.3  # Over 99 % of new people's spans lie within it, and an ECG lies beyond 6.
 _KEPT_SHARE = 0.99
+_OWN_MARGIN = 1.1
 _MOST_INPUTS = 128
 _MOST_AXES = 16
 _INNER_FOLDS = 5
@@ -114,7 +115,7 @@ def _fit_profile(names: tuple[str, ...], allowances: Floats, x: NDArray[np.float
     found = _gaussian(names, shifts, values, alone, together)
     # A rare class can lie far from the centre, and the model must still know it.
     own = float(np.quantile(found.distances(x), _KEPT_SHARE))
-    return replace(found, limit=max(_PROFILE_LIMIT, own))
+    return replace(found, limit=max(_PROFILE_LIMIT, _OWN_MARGIN * own))
 
 
 def _fit_inputs(names: tuple[str, ...], x: NDArray[np.float32], groups: Indices) -> Familiarity:

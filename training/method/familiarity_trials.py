@@ -22,7 +22,7 @@ from edgeaffect.training.signals.voltages import microvolt_factors
 TRIAL_PROFILE = (
     *(f"trial.log_{band}" for band in BANDS),
     "trial.log_kurtosis",
-    "trial.log_unshared",
+    "trial.coupling",
 )
 """The columns of `trial_profiles`. Model files name them, so their meaning must not change."""
 
@@ -81,5 +81,5 @@ def _profile(seconds: Floats, rate_hz: float) -> Floats:
     rhythms = spectra[..., edges[1] : edges[-2]].reshape(len(seconds), -1)
     rhythms /= np.linalg.norm(rhythms, axis=1, keepdims=True) + _FLOOR
     correlations = np.abs((rhythms @ rhythms.conj().T).real)[np.triu_indices(len(seconds), 1)]
-    unshared = 1.01 - (correlations.mean() if len(correlations) else 0)
-    return np.log(np.array([*bands, kurtosis, unshared]) + _FLOOR)
+    coupling = np.arctanh(0.99 * correlations.mean()) if len(correlations) else 0.0
+    return np.append(np.log(np.array([*bands, kurtosis]) + _FLOOR), coupling)
