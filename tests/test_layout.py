@@ -53,7 +53,13 @@ def breaches(names, forbidden):
     ],
 )
 def test_each_part_imports_only_what_it_may(folder, forbidden):
-    found = {name: breaches(imported(ast.walk(tree)), forbidden) for name, tree in trees(folder)}
+    found = {}
+    for name, tree in trees(folder):
+        found[name] = breaches(imported(ast.walk(tree)), forbidden)
+        if name.startswith("edgeaffect/recordings/"):
+            # A format's own library is fine, so long as only reading that format loads it.
+            on_use = set(breaches(found[name], ["scipy"])) - set(imported(tree.body))
+            found[name] = [each for each in found[name] if each not in on_use]
     assert {name: names for name, names in found.items() if names} == {}
 
 
