@@ -69,27 +69,32 @@ def connector_json(signal):
 
 
 def xdf(*streams):
-    """Each stream is (name, type, rate, labels, timestamps, rows of floats or of text)."""
+    """Each stream is (name, type, rate, labels, timestamps, rows of floats or of text).
+
+    A dictionary may follow, with the channels' `unit`, the values' `form`, or more of the `desc`.
+    """
 
     def chunk(tag, body):
         return b"\x04" + struct.pack("<IH", len(body) + 2, tag) + body
 
     data = b"XDF:" + chunk(1, b"<info><version>1.0</version></info>")
-    for number, (name, kind, rate_hz, labels, times, values) in enumerate(streams, 1):
+    for number, (name, kind, rate_hz, labels, times, values, *more) in enumerate(streams, 1):
         is_text = isinstance(values[0][0], str)
+        given = {"unit": "microvolts", "form": "float32", "desc": "", **dict(*more)}
+        form, code = "string" if is_text else given["form"], f"<{given['form'][0]}"
         channels = "".join(
-            f"<channel><label>{x}</label><unit>microvolts</unit></channel>" for x in labels
+            f"<channel><label>{x}</label><unit>{given['unit']}</unit></channel>" for x in labels
         )
         header = (
             f"<info><name>{name}</name><type>{kind}</type><nominal_srate>{rate_hz}</nominal_srate>"
             f"<channel_count>{len(labels)}</channel_count><desc><channels>{channels}</channels>"
-            f"</desc><channel_format>{'string' if is_text else 'float32'}</channel_format></info>"
+            f"{given['desc']}</desc><channel_format>{form}</channel_format></info>"
         )
         body = struct.pack("<IBI", number, 4, len(times))
         for time_s, row in zip(times, values, strict=True):
             body += struct.pack("<Bd", 8, time_s)
             for value in row:
                 text = value.encode() if is_text else b""
-                body += bytes([1, len(text)]) + text if is_text else struct.pack("<f", value)
+                body += bytes([1, len(text)]) + text if is_text else struct.pack(code, value)
         data += chunk(2, struct.pack("<I", number) + header.encode()) + chunk(3, body)
     return data

@@ -99,7 +99,10 @@ def read_rows(
         if (level := roles.use_of(column)) in _LEVELS:
             draft.levels[level] = [(ends[at], to_number(cells[at])) for at in changes]
         if column is time:
-            draft.stamps = parse_stamps(ends, cells, column.name)
+            # A stamp may be its row's start or its end, which matters for a last row cut short.
+            whole = len(ends) - (lengths[-1] < 0.9 * min(lengths[-4:-1], default=0))
+            stamps = parse_stamps(ends[:whole], cells[:whole], column.name)
+            draft.stamps = stamps if whole > 1 else None
         elif column.role is Role.CONTACT:
             # Rows shorter than a second repeat the last report.
             rows = range(len(cells)) if np.median(lengths) > 256 else changes

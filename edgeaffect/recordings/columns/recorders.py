@@ -1,6 +1,6 @@
 """Recognising the programs that write well-known tables, and applying what is known of each.
 
-To add one, write a function that gives a `Recorder` or None, and list it in `_RECOGNISERS`.
+To add one, write a function that gives a `KnownTable` or None, and list it in `_RECOGNISERS`.
 """
 
 import re
@@ -26,7 +26,7 @@ _MIND_MONITOR_RANGE_UV = (0.0, 1682.815)
 
 
 @dataclass(frozen=True)
-class Recorder:
+class KnownTable:
     """The program that wrote a table, and the table's columns as that program means them."""
 
     tool: str | None
@@ -35,10 +35,10 @@ class Recorder:
     units: str = ""
 
 
-def recognise(dialect: Dialect, columns: list[Column]) -> Recorder:
+def recognise(dialect: Dialect, columns: list[Column]) -> KnownTable:
     """The first recorder that fits, or one that changes nothing."""
     found = (recogniser(dialect, columns) for recogniser in _RECOGNISERS)
-    return next(filter(None, found), Recorder(None, columns))
+    return next(filter(None, found), KnownTable(None, columns))
 
 
 def _sites(columns: list[Column]) -> set[str]:
@@ -62,19 +62,19 @@ def _only_electrodes(columns: list[Column]) -> list[Column]:
     ]
 
 
-def _muse(_: Dialect, columns: list[Column]) -> Recorder | None:
+def _muse(_: Dialect, columns: list[Column]) -> KnownTable | None:
     if _sites(columns) not in (_MUSE_SITES, {"tp9", "fp1", "fp2", "tp10"}):
         return None
     muse = DEVICES["muse"]
     if _has(columns, "rawtp9"):
         device = replace(muse.amplifier, range_uv=_MIND_MONITOR_RANGE_UV)
-        return Recorder("Mind Monitor", _only_electrodes(columns), device, muse.units)
-    return Recorder(
+        return KnownTable("Mind Monitor", _only_electrodes(columns), device, muse.units)
+    return KnownTable(
         "muse-lsl" if _has(columns, "timestamps") else None, columns, muse.amplifier, muse.units
     )
 
 
-def _emotiv(_: Dialect, columns: list[Column]) -> Recorder | None:
+def _emotiv(_: Dialect, columns: list[Column]) -> KnownTable | None:
     is_pro, is_bench = _has(columns, "eegcounter"), _has(columns, "counter", "interpolated")
     if not (is_pro or is_bench or _sites(columns) in _EMOTIV_SITES) or not _sites(columns):
         return None
@@ -84,7 +84,7 @@ def _emotiv(_: Dialect, columns: list[Column]) -> Recorder | None:
         columns = [
             each if each in kept else replace(each, role=Role.HOUSEKEEPING) for each in columns
         ]
-        return Recorder(None, columns, emotiv.amplifier)
+        return KnownTable(None, columns, emotiv.amplifier)
     # The marker's value is in a column of its own, and TestBench splits its time over two.
     aside = r"marker(index|type)|originaltimestamp|timestamp(s|ms)"
     columns = [
@@ -96,10 +96,10 @@ def _emotiv(_: Dialect, columns: list[Column]) -> Recorder | None:
         for each in columns
     ]
     tool = "EmotivPRO" if is_pro else "Emotiv TestBench"
-    return Recorder(tool, _only_electrodes(columns), emotiv.amplifier, emotiv.units)
+    return KnownTable(tool, _only_electrodes(columns), emotiv.amplifier, emotiv.units)
 
 
-def _openbci(dialect: Dialect, columns: list[Column]) -> Recorder | None:
+def _openbci(dialect: Dialect, columns: list[Column]) -> KnownTable | None:
     notes = " ".join(dialect.preamble).lower()
     named = sum(names.plain(each.name).startswith("exgchannel") for each in columns)
     if "openbci" not in notes and not (named and _has(columns, "sampleindex")):
@@ -119,10 +119,10 @@ def _openbci(dialect: Dialect, columns: list[Column]) -> Recorder | None:
     is_ganglion = "ganglion" in notes or (count == 4 and re.search(r"rate\W*200\b", notes))
     is_cyton = "cyton" in notes or ("board" not in notes and count in (8, 16))
     device = DEVICES["ganglion"] if is_ganglion else DEVICES["cyton"] if is_cyton else None
-    return Recorder("OpenBCI GUI", columns, device.amplifier if device else None, "uV")
+    return KnownTable("OpenBCI GUI", columns, device.amplifier if device else None, "uV")
 
 
-def _brainflow(dialect: Dialect, columns: list[Column]) -> Recorder | None:
+def _brainflow(dialect: Dialect, columns: list[Column]) -> KnownTable | None:
     """BrainFlow writes no header. These are the shapes of its OpenBCI boards' tables."""
     count, time = _BRAINFLOW_BOARDS.get(len(columns), (0, 0))
     if not count or any(each.named for each in columns) or columns[time].role is not Role.TIME:
@@ -131,7 +131,7 @@ def _brainflow(dialect: Dialect, columns: list[Column]) -> Recorder | None:
         return None
     columns = _by_place(columns, count)
     columns[-1] = replace(columns[-1], role=Role.MARKER)
-    return Recorder("BrainFlow", columns, None, "uV")
+    return KnownTable("BrainFlow", columns, None, "uV")
 
 
 def _by_place(columns: list[Column], electrodes: int) -> list[Column]:
@@ -151,10 +151,10 @@ def _by_place(columns: list[Column], electrodes: int) -> list[Column]:
     ]
 
 
-def _brainwave_osc(_: Dialect, columns: list[Column]) -> Recorder | None:
+def _brainwave_osc(_: Dialect, columns: list[Column]) -> KnownTable | None:
     if not _has(columns, "timeelapsed", "signal", "attention", "raw"):
         return None
-    return Recorder(
+    return KnownTable(
         "BrainWaveOSC",
         [
             replace(each, role=Role.CONTACT) if names.plain(each.name) == "signal" else each
@@ -163,14 +163,14 @@ def _brainwave_osc(_: Dialect, columns: list[Column]) -> Recorder | None:
     )
 
 
-def _by_name_alone(_: Dialect, columns: list[Column]) -> Recorder | None:
+def _by_name_alone(_: Dialect, columns: list[Column]) -> KnownTable | None:
     for tool, marks in (("eegID", ("eegrawvalue",)), ("OpenViBE", ("eventid", "eventdate"))):
         if _has(columns, *marks):
-            return Recorder(tool, columns)
+            return KnownTable(tool, columns)
     return None
 
 
-_RECOGNISERS: tuple[Callable[[Dialect, list[Column]], Recorder | None], ...] = (
+_RECOGNISERS: tuple[Callable[[Dialect, list[Column]], KnownTable | None], ...] = (
     _openbci,
     _muse,
     _emotiv,

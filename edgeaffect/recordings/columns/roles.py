@@ -76,9 +76,17 @@ def describe_column(dialect: Dialect, header: Sequence[str], at: int) -> Column:
 
 def _names_people(name: str, judged: list[str], cells: list[str]) -> bool:
     """Whether a column with a vague name holds a few people's codes, each for many rows."""
-    is_few = 0 < len(set(cells)) <= len(cells) / 2
-    return is_few and (
-        names.plain(name) == "id" or all(re.fullmatch(_PERSON, trim(cell)) for cell in judged)
+    count = len(set(cells))
+    if not 0 < count <= len(cells) / 2:
+        return False
+    # Words that take strict turns name something that is recorded side by side.
+    take_turns = (
+        count > 1 and len(cells) > 16 and cells[count:] == cells[:-count] and not is_value(cells[0])
+    )
+    return (
+        take_turns
+        or names.plain(name) == "id"
+        or all(re.fullmatch(_PERSON, trim(cell)) for cell in judged)
     )
 
 
@@ -187,7 +195,9 @@ def _role_of_numbers(at: int, name: str, role: Role, cells: list[str]) -> Role:
     if np.mean(steps == 1) > 0.9:
         return Role.INDEX
     rising = steps.min() >= 0
-    steady = rising and steps.max() > 0 and np.mean(steps > 0) > 0.02 and at <= 1 and steps.size > 8
+    steady = (
+        rising and steps.max() > 0 and np.mean(steps > 0) > 0.02 and 0 <= at <= 1 and steps.size > 8
+    )
     if steady and role is Role.OTHER and names.may_be_eeg(name):
         return Role.TIME
     if role is Role.KIND and np.unique(values).size > 32:

@@ -63,8 +63,7 @@ def read_wide(
         span = _without_edges(dialect, span, uses, width, request)
         outside = [*range(span.head), *range(-span.tail, 0)]
     columns = [
-        roles.with_use(roles.describe_column(dialect, header, at), uses.get(at % width))
-        for at in outside
+        roles.with_use(_describe(dialect, header, at), uses.get(at % width)) for at in outside
     ]
     columns = _with_label(columns, dialect, request)
     rows = _read(stream, dialect, columns, span, width, request)
@@ -75,6 +74,22 @@ def read_wide(
         span.head, ColumnUse(span.head + 1, f"columns {span.head + 1} to {last}", "signal")
     )
     return _interpret(rows, is_headed and len(columns) > 0, request)
+
+
+def _describe(dialect: Dialect, header: Sequence[str], at: int) -> Column:
+    """With one value a row there is less to go by: sorted classes rise as a time does."""
+    column, cells = roles.describe_column(dialect, header, at), dialect.column(at)
+    if (
+        column.role is Role.SUBJECT
+        and names.role_of(column.name) is Role.OTHER
+        and not re.search(r"\d", cells[0])
+    ):
+        return replace(column, role=Role.OTHER)  # Classes take turns too.
+    if column.named or not column.numeric or dialect.width < _WIDE:
+        return column
+    is_class = column.role is Role.TIME and len(set(cells)) <= len(cells) / 2 and len(cells[0]) < 9
+    is_chance = column.role is Role.INDEX and len(cells) < 4
+    return replace(column, role=Role.OTHER) if is_class or is_chance else column
 
 
 def _unpadded(row: list[str]) -> list[str]:
@@ -99,10 +114,9 @@ def _span_of_numbers(dialect: Dialect, header: Sequence[str]) -> _Span:
     """All cells but the times, counters and words at either end."""
     count = max(4, len(header)) if len(header) < dialect.width else 4
     leading = [
-        roles.describe_column(dialect, header, at)
-        for at in range(count if dialect.width >= _WIDE else 2)
+        _describe(dialect, header, at) for at in range(count if dialect.width >= _WIDE else 2)
     ]
-    trailing = [roles.describe_column(dialect, (), at) for at in range(-4, 0)]
+    trailing = [_describe(dialect, (), at) for at in range(-4, 0)]
     return _Span(
         max((each.at for each in leading if not each.is_signal), default=-1) + 1,
         tail=-min((each.at for each in trailing if not each.is_signal), default=0),
@@ -311,11 +325,12 @@ def _check_row_length(
         len(set(lengths[:-1])) == 1
         and len(lengths) > 2
         and 0 < spare < rate_hz / 50
-        and not (follows or request.columns or is_named)
+        and not (request.columns or is_named)
     ):
         raise request.error(
             f"each row holds {usual} numbers, where a second has {rate_hz:g} samples. Name the "
-            "columns that are not samples, in a header or with --column NUMBER=ignore."
+            "columns that are not samples, in a header or with --column NUMBER=ignore. If all are "
+            f"samples, pass --column 1-{usual}=signal."
         )
     if len(lengths) < 2 or is_trials or rows.draft.stamps is not None:
         return
@@ -325,18 +340,15 @@ def _check_row_length(
                 "its rows do not follow on from each other, but are read as one signal. If they "
                 "are channels, --channel row1 reads the first."
             )
-    elif follows is False or (follows is None and request.rate_hz):
+    elif not request.columns and (follows is False or (follows is None and request.rate_hz)):
         raise request.error(
-            f"its {len(lengths):,} rows of about {usual:,} numbers could be channels or separate "
-            "trials. Start each row with its electrode's name or its label; --channel row1 reads "
-            "the first alone."
+            f"its {len(lengths):,} rows of about {usual:,} numbers could be channels, separate "
+            "trials or stretches of one signal. Start each row with its electrode's name or its "
+            f"label; if they are stretches, pass --column 1-{usual}=signal."
         )
     elif not request.rate_hz:
-        hint = (
-            f"If a row is one second, pass --rate {usual}; otherwise pass"
-            if usual >= _WIDE
-            else "Pass"
-        )
+        is_bare = usual >= _WIDE and not rows.draft.marks
+        hint = f"If a row is one second, pass --rate {usual}; otherwise pass" if is_bare else "Pass"
         raise request.error(
             f"each row holds about {usual} samples. {hint} --rate as the recorder was set."
         )

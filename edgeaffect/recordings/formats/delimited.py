@@ -8,7 +8,7 @@ from edgeaffect.recording import Gap
 from edgeaffect.recordings import names
 from edgeaffect.recordings.columns import lists, roles
 from edgeaffect.recordings.columns.by_sample import read_by_sample
-from edgeaffect.recordings.columns.recorders import Recorder, recognise
+from edgeaffect.recordings.columns.recorders import KnownTable, recognise
 from edgeaffect.recordings.columns.roles import Column
 from edgeaffect.recordings.columns.wide import read_wide
 from edgeaffect.recordings.devices import UNKNOWN_DEVICE
@@ -72,11 +72,11 @@ def _read_columns(
         raise request.error(f"it has over {_MOST_COLUMNS:,} columns. Remove those not needed.")
     columns = [roles.describe_column(dialect, header, at) for at in range(width)]
     if preamble.all_signals and header[:1] == ["time_s"]:
-        recorder = Recorder(
+        recorder = KnownTable(
             "edgeaffect", [columns[0], *(_as_signal(each, dialect) for each in columns[1:])]
         )
     elif request.device == UNKNOWN_DEVICE:
-        recorder = Recorder(None, columns)
+        recorder = KnownTable(None, columns)
     else:
         recorder = recognise(dialect, columns)
     uses = roles.given_uses([each.name for each in columns], request)

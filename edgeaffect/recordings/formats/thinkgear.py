@@ -117,9 +117,10 @@ def _with_stamps(recording: Recording, lines: list[tuple[str, bytes]]) -> Record
         if not (counted or broken) and (is_counted or at in spanned):
             continue
         missing = pause.missing
-        if counted and counted[0].missing and missing:  # The count is exact, but for whole seconds.
-            seconds = max(0, round((missing - counted[0].missing) / RATE_HZ))
-            missing = counted[0].missing + seconds * round(RATE_HZ)
+        exact = sum(gap.missing or 0 for gap in counted)
+        if exact and missing:  # The headset's count is exact, but for whole seconds.
+            exact += max(0, round((missing - exact) / RATE_HZ)) * round(RATE_HZ)
+            missing = exact if abs(exact - missing) < RATE_HZ / 4 else missing
         # After a long line the loss may lie anywhere in it: it holds what the port had buffered.
         stop = at if pause.stop - at < RATE_HZ / 8 else pause.stop
         gaps = [gap for gap in gaps if gap not in counted] + [Gap(at, stop, missing)]

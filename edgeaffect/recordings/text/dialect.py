@@ -169,7 +169,7 @@ def _join_split_names(dialect: Dialect) -> Dialect:
     for name in header:
         last = joined[-1] if joined else ""
         is_open = last.count("(") + last.count("[") > last.count(")") + last.count("]")
-        is_unit = bool(names.plain(name)) and names.is_unit(name) and bool(last)
+        is_unit = names.is_unit(name) and bool(last) and 0 < len(names.plain(name)) <= 3
         if surplus > 0 and (is_open or is_unit):
             joined[-1] += (
                 f"{dialect.delimiter.strip()} {name}" if is_open else f" ({name.strip('()[]')})"

@@ -23,7 +23,6 @@ from edgeaffect.units import COUNTS_PER_UNIT, MICROVOLTS_PER_COUNT
 _MOST_COUNTS = 31 * 1024
 _MOST_RECORD_SAMPLES = 30_000  # The standard recommends records of at most 61,440 bytes.
 _MOST_SHORT_RECORDS = 2**16  # Each has its own space for annotations.
-_TICKS_A_SECOND = 10**7  # As EDFlib counts time.
 
 
 def write_edf(recording: Recording, path: Path) -> None:
@@ -93,9 +92,8 @@ def _record_samples(rate_hz: float, length: int, channels: int) -> int:
 
     def is_exact(size: int) -> bool:
         seconds = float(size / rate)
-        ticks = size / rate * _TICKS_A_SECOND
-        quotients = (size / seconds, size * (1 / seconds), size / float(ticks) * _TICKS_A_SECOND)
-        return ticks.denominator == 1 and len(repr(seconds)) <= 8 and set(quotients) == {rate_hz}
+        spelled = np.format_float_positional(seconds, trim="-")
+        return len(spelled) <= 8 and Fraction(spelled) == size / rate and size / seconds == rate_hz
 
     second, least = rate.numerator, max(1, int(rate_hz / 16))
     sizes = chain(

@@ -102,3 +102,47 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     with pytest.raises(RecordingError, match=r"\.csv or \.edf"):
         write_recording(eventful(), tmp_path / "out.wav")
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("rate_hz", [128, 200, 250, 256, 500, 512, 1000])
+def test_edf_of_any_length_opens_elsewhere(tmp_path, rate_hz):
+    pyedflib = pytest.importorskip("pyedflib")
+    random = np.random.default_rng(rate_hz)
+    for length in [round(7.7 * rate_hz), *random.integers(2 * rate_hz, 12 * rate_hz, 6).tolist()]:
+        signal = counts(length + 310)[:length]
+        events = [
+            (at / rate_hz, 0.5, "cue") for at in sorted(random.integers(0, rate_hz, 3).tolist())
+        ]
+        written = Recording(
+            signal[None] * 1.0,
+            rate_hz,
+            ("Fp1",),
+            ("counts",),
+            tuple(Event(*each) for each in events),
+        )
+        write_recording(written, path := tmp_path / "a.edf")
+        with pyedflib.EdfReader(str(path)) as file:
+            strict = (
+                file.getSampleFrequency(0),
+                file.readSignal(0),
+                zip(*file.readAnnotations(), strict=True),
+            )
+        raw = mne.io.read_raw_edf(path, verbose="error")
+        noted = ((each["onset"], each["duration"], each["description"]) for each in raw.annotations)
+        for rate, microvolts, found in (
+            strict,
+            (raw.info["sfreq"], raw.get_data()[0] * 1e6, noted),
+        ):
+            found = list(found)
+            assert rate == rate_hz
+            np.testing.assert_allclose(
+                microvolts[:length], signal * 1.8 / 4096 / 2000 * 1e6, atol=1e-9
+            )
+            assert found[:3] == [pytest.approx(event, abs=1e-6) for event in events]
+            # Eight characters cannot state the duration of one sample at a power of two.
+            is_padded = microvolts.size > length and rate_hz in (128, 256, 512)
+            assert [label for _, _, label in found[3:]] == ["BAD_ACQ_SKIP"] * is_padded
+            assert microvolts.size == length or is_padded
+        back, _ = read(path)
+        assert (back.rate_hz, back.events) == (rate_hz, written.events)
+        np.testing.assert_array_equal(back.samples, written.samples)
