@@ -23,7 +23,7 @@ _SIGNS_OF_DAMAGE = (
 
 
 def compile_graph(model: bytes) -> Program:
-    """Raises `ModelError`, which names what is unsupported or damaged."""
+    """Compile a serialised ONNX model. A `ModelError` names what is unsupported or damaged."""
     try:
         with np.errstate(all="ignore"):
             graph = read_graph(model)

@@ -111,26 +111,32 @@ class Node:
         return _Message(self.attributes.get(name, b""))
 
     def integer(self, name: str, default: int) -> int:
+        """The attribute of this name as one whole number."""
         return self._attribute(name).integer(_INT) if name in self.attributes else default
 
     def real(self, name: str, default: float) -> float:
+        """The attribute as one float."""
         if name not in self.attributes:
             return default
         return float(self._attribute(name).reals(_FLOAT).sum())
 
     def text(self, name: str, default: str) -> str:
+        """The attribute as one text."""
         return self._attribute(name).text(_STRING) or default
 
     def texts(self, name: str) -> list[str]:
+        """The attribute as a list of texts; empty if it is absent."""
         return self._attribute(name).texts(_STRINGS)
 
     def tensor(self, name: str) -> NDArray[Any]:
+        """The attribute as an array."""
         return _tensor(self._attribute(name).child(_TENSOR))
 
     # ONNX writes lists with a key before each item. Reading a forest's million items one by one
     # would take a Pi Zero minutes, so the three methods below take such a run in one go.
 
     def integers(self, name: str) -> NDArray[np.int64]:
+        """A list of whole numbers; empty if the attribute is absent."""
         data, key = self.attributes.get(name, b""), _INTS << 3 | protobuf.VARINT
         if data[:1] == bytes([key]):
             stream = _varints(data)
@@ -140,6 +146,12 @@ class Node:
         return _Message(data).integers(_INTS)
 
     def reals(self, name: str) -> NDArray[np.float32]:
+        """A list of floats, which tree ensembles may also give as the tensor NAME_as_tensor."""
+        if f"{name}_as_tensor" in self.attributes:
+            numbers = self.tensor(f"{name}_as_tensor").ravel()
+            if numbers.dtype != np.float32:
+                raise UnsupportedError(f"{name}_as_tensor in {numbers.dtype}")
+            return numbers
         data = self.attributes.get(name, b"")
         items = np.frombuffer(data, [("key", "u1"), ("value", "<f4")], len(data) // 5)
         run = int(np.append(items["key"] == _FLOATS << 3 | protobuf.FIXED32, False).argmin())
@@ -175,6 +187,7 @@ def find_nodes(model: bytes, operators: Collection[str]) -> list[Node]:
 
 
 def read_graph(model: bytes) -> Graph:
+    """Parse a serialised model. Raises ValueError if it is damaged, or `UnsupportedError`."""
     message = _Message(model)
     graph = message.child(_MODEL_GRAPH)
     opsets = {

@@ -1,4 +1,8 @@
-"""The operators of ai.onnx.ml. A classifier gives its scores, not its label."""
+"""The operators of ai.onnx.ml. A classifier gives its scores, not its label.
+
+The specification says little of two classes, and onnxruntime has special cases for them. Where the
+two could disagree, the graph is refused by name.
+"""
 
 from itertools import combinations
 
@@ -31,17 +35,24 @@ def _class_count(node: Node) -> int:
 
 def _plus(node: Node, name: str, scores: Value) -> Value:
     offsets = node.reals(name)
+    if len(offsets) not in (0, scores.size):
+        raise UnsupportedError(f"{len(offsets)} {name} for {scores.size} scores")
     return combine(Op.ADD, scores, constant(offsets)) if offsets.any() else scores
 
 
-def _transformed(node: Node, scores: Value) -> Value:
+def _transformed(node: Node, scores: Value, *, mirrored: bool = False) -> Value:
+    """`mirrored` turns the one score s of two classes into -s and s first."""
+    if mirrored:
+        scores = join([negate(scores), scores], 1)
     match node.text("post_transform", "NONE"):
         case "NONE":
             return scores
-        case "LOGISTIC":
+        case "LOGISTIC" if scores.size > 1:
             return sigmoid(scores)
-        case "SOFTMAX":
+        case "SOFTMAX" if scores.size > 1 and not mirrored:
             return softmax(scores, [1])
+        case "LOGISTIC" | "SOFTMAX" as transform:
+            raise UnsupportedError(f"post_transform {transform} of a single score")
         case other:
             raise UnsupportedError(f"post_transform {other}")
 
@@ -65,23 +76,25 @@ def _columns(node: Node, row: Value, indices: Value) -> Value:
 
 def _linear_classifier(node: Node, row: Value) -> Value:
     weights = node.reals("coefficients").reshape(-1, row.size)
-    if len(weights) != _class_count(node):
-        raise UnsupportedError("one score for two classes")
+    if not len(weights) == _class_count(node) > 1:
+        raise UnsupportedError(f"{len(weights)} scores for {_class_count(node)} classes")
     return _transformed(node, _plus(node, "intercepts", product(row, weights.T)))
 
 
 def _tree_classifier(node: Node, row: Value) -> Value:
     classes, scored = _class_count(node), node.integers("class_ids")
     if classes != 2 or scored.min() != scored.max():
+        if classes == 2 and node.reals("base_values").any():
+            raise UnsupportedError("base_values for two classes that each have scores")
         scores = sum_of_trees(node, row, "class", scored, classes)
         return _transformed(node, _plus(node, "base_values", scores))
 
     # With two classes the trees may hold one score, which is the second class's.
-    if len(node.reals("base_values")) > 1:
-        raise UnsupportedError("two base values for one score")
-    score = _plus(node, "base_values", sum_of_trees(node, row, "class", scored * 0, 1))
+    if scored.any():
+        raise UnsupportedError("scores for only one of two classes, under a class_id other than 0")
+    score = _plus(node, "base_values", sum_of_trees(node, row, "class", scored, 1))
     if node.reals("class_weights").min() < 0:
-        return _transformed(node, join([negate(score), score], 1))
+        return _transformed(node, score, mirrored=True)
     if node.text("post_transform", "NONE") != "NONE":
         raise UnsupportedError("a post_transform of probabilities")
     return join([combine(Op.SUBTRACT, 1, score), score], 1)
@@ -99,6 +112,8 @@ def _svm_classifier(node: Node, row: Value) -> Value:
     """One decision value for each pair of classes."""
     if len(node.reals("prob_a")):
         raise UnsupportedError("libsvm's own probabilities (use CalibratedClassifierCV)")
+    if not len(node.integers("vectors_per_class")):
+        raise UnsupportedError("no support vectors")
     vectors = node.reals("support_vectors").reshape(-1, row.size)
     ends = np.cumsum(node.integers("vectors_per_class"))
     of_class = list(map(slice, [0, *ends], ends))
@@ -119,7 +134,7 @@ def _svm_classifier(node: Node, row: Value) -> Value:
         case other:
             raise UnsupportedError(f"kernel_type {other}")
     scores = _plus(node, "rho", scores)
-    return _transformed(node, join([negate(scores), scores], 1) if len(pairs) == 1 else scores)
+    return _transformed(node, scores, mirrored=len(pairs) == 1)
 
 
 ML_OPERATORS: dict[str, Operator] = {

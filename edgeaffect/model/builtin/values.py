@@ -54,6 +54,8 @@ class Op(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class Input:
+    """The row of `count` features that a run is given."""
+
     count: int
 
 
@@ -116,6 +118,7 @@ def _computed(step: Step, shape: Shape) -> Value:
 
 
 def constant(numbers: ArrayLike) -> Value:
+    """Numbers that are the same for every row."""
     array = np.asarray(numbers)
     return Value(array, array.shape, per_row=False)
 
@@ -133,6 +136,7 @@ def rearrange(value: Value, move: Callable[[NDArray[Any]], NDArray[Any]]) -> Val
 
 
 def reshape(value: Value, shape: Sequence[int]) -> Value:
+    """The same elements in another shape, at no cost."""
     return rearrange(value, lambda array: array.reshape(shape))
 
 
@@ -231,13 +235,16 @@ def join(parts: Sequence[Value], axis: int) -> Value:
 
 
 def negate(value: Value) -> Value:
+    """-x of each element."""
     return combine(Op.MULTIPLY, value, -1)
 
 
 def sigmoid(value: Value) -> Value:
+    """1 / (1 + exp(-x)) of each element."""
     return combine(Op.DIVIDE, 1, combine(Op.ADD, apply(Op.EXP, negate(value)), 1))
 
 
 def softmax(value: Value, axes: Sequence[int]) -> Value:
+    """exp(x), scaled to add up to 1 along `axes`."""
     weights = apply(Op.EXP, combine(Op.SUBTRACT, value, reduce(Op.LARGEST, value, axes)))
     return combine(Op.DIVIDE, weights, reduce(Op.SUM, weights, axes))

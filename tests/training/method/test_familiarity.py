@@ -164,7 +164,7 @@ def test_thousands_of_features_from_few_trials_keep_new_trials():
 
 @pytest.mark.slow
 def test_a_real_person_s_model_refuses_a_real_ecg_and_labels_a_stranger(real_data, tmp_path):
-    dataset = load_dataset(real_data / "emotion/manifest.csv", subject="s03")
+    dataset = load_dataset(real_data / "emotion/manifest.csv", subjects="s03")
     train(dataset, tmp_path / "m.onnx", **QUICK)
     model = load_model(tmp_path / "m.onnx")
     path = real_data / "peripheral/bio_resting_5min_100hz.csv"
