@@ -18,8 +18,8 @@ MOOD_SCRIPT = ("calm", "stressed", "happy", "sad")
 
 # The change in the log power of theta, alpha, beta and gamma.
 _TASKS = {
-    "eyes-open": (0.0, 0.0, 0.0, 0.0),
-    "eyes-closed": (0.2, 1.6, 0.0, -0.2),
+    "eyes-open": (0.0, -0.5, 0.2, 0.2),
+    "eyes-closed": (0.3, 1.8, -0.2, -0.4),
     "focus": (0.6, -0.6, 0.6, 0.2),
     "relax": (0.0, 0.6, -0.3, -0.2),
 }
