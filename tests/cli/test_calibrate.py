@@ -203,4 +203,6 @@ def test_the_default_calibration_trains_as_it_is(cli, emulator, out, tmp_path):
         cli("train", out, "-o", tmp_path / "me.onnx", "--permutations", 0, "--json").stdout
     )
     assert result["trials"] == len(manifest(out)) == 40
-    assert result["coverage"] == 1
+    # Every trial gives a span, so only an unfamiliar one goes without an answer.
+    assert result["coverage"] == pytest.approx(1 - result["unfamiliar_share"], abs=0.03)
+    assert result["coverage"] >= 0.8

@@ -5,7 +5,7 @@ import pytest
 
 from edgeaffect import Engine, read_recording
 from edgeaffect.errors import LinkError, SettingsError
-from edgeaffect.firmware_bridge import Headset, Wearer
+from edgeaffect.firmware_bridge import Headset
 from edgeaffect.firmware_bridge.emulator.actor import Actor
 from edgeaffect.firmware_bridge.emulator.tapes import WearerTape
 from support.running import DEMO_MODEL
@@ -32,7 +32,7 @@ def test_it_is_marked_as_simulated_from_the_first_reading_to_the_file(tmp_path):
     recording = read_recording(tmp_path / "a.eaj")
     assert all(each.simulated for each in readings)
     assert recording.simulated
-    assert np.array_equal(recording.samples[0, :3000], Wearer(2, 3).samples(3000))
+    assert np.array_equal(recording.samples[0, :3000], Actor(2, 3).samples(3000))
     assert "double_blink" in {gesture for each in readings for gesture in each.gestures}
 
 
