@@ -108,7 +108,8 @@ def ratings_sections(dataset: Dataset) -> list[Section]:
     labels, people = dataset.labels[rated], dataset.people[rated]
     figure = Figure(figsize=(6, 4.4), layout="constrained")
     axes = figure.subplots()
-    lines, stars = [], []
+    lines: list[tuple[str | float, ...]] = []
+    stars = []
     for label in np.unique(labels):
         own = labels == label
         each = np.array([points[own & (people == p)].mean(axis=0) for p in np.unique(people[own])])
@@ -120,7 +121,7 @@ def ratings_sections(dataset: Dataset) -> list[Section]:
     axes.set(xlim=limits, ylim=limits, xlabel="Valence", ylabel="Arousal", aspect="equal")
     for draw in (axes.axhline, axes.axvline):
         draw(sum(dataset.scale) / 2, color="grey", linewidth=0.5)
-    legend = figure.legend(stars, [line[0] for line in lines], loc="outside right upper")
+    legend = figure.legend(stars, [str(line[0]) for line in lines], loc="outside right upper")
     for text in legend.get_texts():
         text.set_parse_math(False)
     return [
