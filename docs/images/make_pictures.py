@@ -1,7 +1,7 @@
 """Take the pictures in this folder, of the app with the simulated wearer.
 
     python docs/images/make_pictures.py           # replaces the manual's pictures
-    python docs/images/make_pictures.py FOLDER    # every step and failure, wide and narrow
+    python docs/images/make_pictures.py FOLDER    # also every step and failure, wide and narrow
 
 It needs the `test` extra, chromium and chromium-driver.
 """
@@ -18,11 +18,17 @@ HERE = Path(__file__).resolve().parent
 sys.path.insert(0, str(HERE.parents[1] / "tests"))
 
 from support.app import User, app  # noqa: E402
-from support.browser import DESKTOP, PHONE, chromium  # noqa: E402
+from support.browser import DESKTOP, PHONE, Browser, chromium  # noqa: E402
 from support.commands import running  # noqa: E402
-from support.waiting import eventually  # noqa: E402
 
-IN_THE_MANUAL = ("fit", "watch", "train", "use", "live")
+# The manual's scenes, each with the last card that its picture shows.
+IN_THE_MANUAL = {
+    "fit": "#drawing",
+    "watch": "#power",
+    "train": "#result",
+    "use": "#signal",
+    "live": "#power",
+}
 
 
 def scenes(user: User, folder: Path) -> Iterator[str]:
@@ -88,7 +94,9 @@ def scenes(user: User, folder: Path) -> Iterator[str]:
         user.go_to("use")
         user.click("[data-output=csv] button")
         time.sleep(15)
-        eventually(lambda: browser.text("#label") == "eyes-closed")
+        user.cue("eyes-closed")
+        time.sleep(2)
+        user.sees("#label", "eyes-closed")
         yield "use"
         user.click("#off-head")
         user.sees("#reason", "No contact")
@@ -115,22 +123,34 @@ def scenes(user: User, folder: Path) -> Iterator[str]:
         yield "use-failed-model"
 
 
+def show_as(browser: Browser, size: tuple[int, int], theme: str) -> None:
+    features = [{"name": "prefers-color-scheme", "value": theme}]
+    browser.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": features})
+    browser.resize(size)
+
+
+def save_for_the_manual(browser: Browser, name: str) -> None:
+    path = HERE / ("live.png" if name == "live" else f"app-{name}.png")
+    last = browser.find(IN_THE_MANUAL[name]).rect
+    browser.picture(path)
+    picture = Image.open(path).convert("RGB")
+    picture = picture.crop((0, 0, picture.width, round(last["y"] + last["height"]) + 12))
+    picture.quantize(method=Image.Quantize.MAXCOVERAGE, kmeans=1).save(path, optimize=True)
+
+
 def main() -> None:
-    target = Path(sys.argv[1]).resolve() if sys.argv[1:] else None
+    target = Path(sys.argv[1]) if sys.argv[1:] else None
     with tempfile.TemporaryDirectory() as scratch, chromium() as browser:
-        dark = [{"name": "prefers-color-scheme", "value": "dark"}]
-        browser.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": dark})
+        show_as(browser, DESKTOP, "dark")
         for name in scenes(User(browser), Path(scratch, "my-calibration")):
+            if name in IN_THE_MANUAL:
+                save_for_the_manual(browser, name)
             if target:
                 target.mkdir(exist_ok=True)
-                for size, word in [(DESKTOP, "wide"), (PHONE, "narrow")]:
-                    browser.resize(size)
-                    browser.picture(target / f"{name}-{word}.png")
-                browser.resize(DESKTOP)
-            elif name in IN_THE_MANUAL:
-                path = HERE / ("live.png" if name == "live" else f"app-{name}.png")
-                browser.picture(path)
-                Image.open(path).convert("RGB").quantize(dither=Image.Dither.NONE).save(path)
+                browser.picture(target / f"{name}-wide.png")
+                show_as(browser, PHONE, "light")
+                browser.picture(target / f"{name}-narrow.png")
+                show_as(browser, DESKTOP, "dark")
 
 
 if __name__ == "__main__":

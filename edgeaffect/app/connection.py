@@ -20,12 +20,10 @@ _numbers = itertools.count(1)
 
 @dataclass(frozen=True)
 class SourceRequest:
-    """A SOURCE, and what it may not say itself. Empty text leaves a choice to the source."""
+    """A SOURCE and its options as the user typed them, under `Headset`'s names for them."""
 
     source: str
-    rate_hz: str = ""
-    units: str = ""
-    channel: str = ""
+    options: dict[str, str] = field(default_factory=dict)
 
     def open(self, model: Model | None) -> Headset:
         """Connect, or raise an `EdgeAffectError`."""
@@ -33,19 +31,14 @@ class SourceRequest:
             raise SettingsError("The app cannot read standard input. Give a port or a file.")
         if "\0" in self.source:
             raise SettingsError(f"{self.source!r} cannot be a source. Type it again.")
-        try:
-            rate_hz = float(self.rate_hz) if self.rate_hz else None
-        except ValueError:
-            raise SettingsError(f"The rate must be a number, not {self.rate_hz!r}.") from None
-        return Headset(
-            self.source,
-            model,
-            realtime=True,
-            on_status=lambda _text: None,  # The page shows `Headset.problem`.
-            rate_hz=rate_hz,
-            units=self.units or None,
-            channel=self.channel or None,
-        )
+        options: dict[str, Any] = dict(self.options)
+        for name in options.keys() & {"rate_hz", "adc_scale"}:
+            try:
+                options[name] = float(options[name])
+            except ValueError:
+                raise SettingsError(f"{name} must be a number, not {options[name]!r}.") from None
+        # The page shows `Headset.problem`, so it needs no status.
+        return Headset(self.source, model, realtime=True, on_status=lambda _: None, **options)
 
 
 @dataclass
@@ -74,7 +67,7 @@ class Connection:
         previous: "Connection | None" = None,
     ) -> None:
         self.request, self.number = request, next(_numbers)
-        self.status, self.failure = "connecting", ""
+        self.status, self.failure = "connecting", "The terminal shows the error."
         self.headset: Headset | None = None
         self.take: _Take | None = None
         self._model, self._on_reading, self._on_error = model, on_reading, on_error
@@ -147,10 +140,10 @@ class Connection:
         wearer = headset and headset.wearer
         return {
             "number": self.number,
-            "request": vars(self.request),
+            "request": {"source": self.request.source, **self.request.options},
             "status": self.status,
             "live": bool(headset and headset.live),
-            "problem": headset.problem if headset else self.failure,
+            "problem": self.failure if self.status == "failed" else headset and headset.problem,
             "needs_rate": bool(headset and headset.problem_code == "needs_rate"),
             "recording": take
             and {

@@ -31,6 +31,7 @@ from edgeaffect.web.live_page import MINUTE_OF_READINGS, live_view
 from edgeaffect.web.server import PageServer
 
 _TICK_S = 0.1
+_SOURCE_OPTIONS = ("rate_hz", "units", "channel", "adc_range", "adc_scale", "dongle")
 _PRESET_FIELDS = ("name", "title", "summary", "minutes")
 
 
@@ -92,7 +93,7 @@ class App:
     def close(self) -> None:
         """End the training, close the headset, its files and the outputs, and free the port."""
         self.do_cancel()
-        self.do_disconnect()
+        self._hang_up()
         if self._left:
             self._left.close()
         self._server.close()
@@ -118,25 +119,19 @@ class App:
             self._devices = {**self._devices, "searching": True}
             threading.Thread(target=search, name="search", daemon=True).start()
 
-    def do_connect(
-        self, source: str, rate_hz: str = "", units: str = "", channel: str = ""
-    ) -> None:
-        """Open a source in place of the present one."""
+    def do_connect(self, source: str, **options: str) -> None:
+        """Open a source in place of the present one. An empty option is left to the source."""
         self.do_disconnect()
-        request = SourceRequest(*map(str.strip, (source, rate_hz, units, channel)))
+        given = {name: text for name in _SOURCE_OPTIONS if (text := options.get(name, "").strip())}
+        request = SourceRequest(source.strip(), given)
         self._connection = Connection(
             request, self._folder.model, self._hear, self._complain, self._left
         )
-        self._folder.refresh()
 
     def do_disconnect(self) -> None:
-        """Hang up. Outputs stop too, so that they never carry two wearers."""
-        if self._connection:
-            self._connection.stop()
-            self._left, self._connection = self._connection, None
-        for kind in list(self._outputs):
-            self.do_output(kind, on=False)
-        self._feed.forget_readings()
+        """Hang up, and list what was being recorded."""
+        self._hang_up()
+        self._folder.refresh()
 
     def do_record(self, on: bool) -> None:
         """Start or stop recording to a new file."""
@@ -173,8 +168,6 @@ class App:
             raise SettingsError(
                 "Simulated and real trials must not be mixed. Choose Start over, and then begin."
             )
-        if connection.take:
-            raise SettingsError("A recording is under way. Stop it in Watch, and then begin.")
         if not begun and self._folder.model_file.exists():
             self.do_start_over()  # It is somebody's work, and training would replace it.
         names = tuple(filter(None, map(str.strip, classes.splitlines())))
@@ -228,9 +221,7 @@ class App:
         try:
             details = json.loads(text)
             method = getattr(self, f"do_{details.pop('do')}")
-            signature = inspect.signature(method)
-            given = signature.bind(**details).arguments
-            json.dumps(details, ensure_ascii=False).encode()  # No file could hold half a character.
+            _check_arguments(method, details)
         except (AttributeError, KeyError, TypeError, ValueError, RecursionError):
             if screen := self._screen:
                 screen.receive(text)
@@ -238,10 +229,18 @@ class App:
 
         def carry_out() -> None:
             self._message = None
-            method(**given)
+            method(**details)
 
-        if all(isinstance(given[name], signature.parameters[name].annotation) for name in given):
-            self._orders.put(carry_out)
+        self._orders.put(carry_out)
+
+    def _hang_up(self) -> None:
+        """Outputs stop too, so that they never carry two wearers."""
+        if self._connection:
+            self._connection.stop()
+            self._left, self._connection = self._connection, None
+        for kind in list(self._outputs):
+            self.do_output(kind, on=False)
+        self._feed.forget_readings()
 
     def _hear(self, reading: Reading, headset: Headset) -> None:
         model = headset.engine.model
@@ -291,6 +290,8 @@ class App:
     def _check_is_idle(self) -> None:
         if self._calibrating and self._calibrating.status == "open":
             raise SettingsError("A sitting is under way. Finish or stop it first.")
+        if self._connection and self._connection.take:
+            raise SettingsError("A recording is under way. Stop it in Watch first.")
         if self._job and self._job.status == "running":
             raise SettingsError("A model is being trained. Wait for it, or cancel it.")
 
@@ -317,3 +318,15 @@ class App:
             "outputs": outputs,
             "commands": commands_by_step(folder, request, outputs),
         }
+
+
+def _check_arguments(method: Callable[..., None], arguments: dict[str, Any]) -> None:
+    """Raise TypeError or ValueError unless `arguments` fit the method's names and types."""
+    signature = inspect.signature(method)
+    signature.bind(**arguments)
+    for name, value in arguments.items():
+        parameter = signature.parameters.get(name)
+        if name == "self" or not isinstance(value, parameter.annotation if parameter else str):
+            raise TypeError(name)
+        if isinstance(value, str):
+            value.encode()  # JSON can spell half a character, which no file could hold.

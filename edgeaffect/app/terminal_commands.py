@@ -15,8 +15,7 @@ def commands_by_step(
 ) -> dict[str, Any]:
     """Lines for each step, and under "presets" those for each preset's first sitting."""
     request = request or SourceRequest("SOURCE")
-    given = {"rate": request.rate_hz, "units": request.units, "channel": request.channel}
-    source = [request.source, *_flags(given)]
+    source = [request.source, *_flags(request.options)]
     calibrate: list[str | Path] = ["calibrate", *source, "-o", folder.path]
     unfinished = folder.calibration is None or folder.calibration.missing
     model = folder.model_file
@@ -44,7 +43,8 @@ def commands_by_step(
 
 
 def _flags(values: Mapping[str, str]) -> list[str]:
-    return [word for name, value in values.items() if value for word in (f"--{name}", value)]
+    flags = {name: "--" + name.removesuffix("_hz").replace("_", "-") for name in values}
+    return [word for name, value in values.items() for word in (flags[name], value)]
 
 
 def _line(*words: str | Path) -> str:

@@ -12,10 +12,13 @@ import numpy as np
 import pytest
 
 from edgeaffect import load_model
+from edgeaffect.firmware_bridge import Wearer
 from support.app import User, app
-from support.browser import DESKTOP, PHONE, chromium
+from support.ble_radio import Mobile2, private_radio
+from support.browser import DESKTOP, LISTEN, PHONE, chromium
 from support.calibration import manifest
 from support.mosquitto import Mosquitto
+from support.text_board import TextBoard
 from support.waiting import eventually
 
 pytestmark = pytest.mark.slow
@@ -24,17 +27,6 @@ FAST = "simulated?speed=20"
 MARKUP = "<img src=x onerror=alert(1)>"
 STEPS = ("connect", "fit", "watch", "calibrate", "train", "use")
 TAB = "\ue004"
-# Notes each sound and each prompt.
-LISTEN = """
-window.notes = 0, window.prompts = new Set();
-const start = OscillatorNode.prototype.start, stage = document.getElementById("stage");
-OscillatorNode.prototype.start = function (when) {
-  notes += this.context.state === "running";
-  start.call(this, when);
-};
-new MutationObserver(() => prompts.add(stage.textContent))
-  .observe(stage, {childList: true, subtree: true});
-"""
 
 
 @pytest.fixture(scope="module")
@@ -177,9 +169,16 @@ def test_own_classes_stay_text_on_a_phone(browser, tmp_path):
 
 
 def test_a_wearer_who_ignores_the_prompts_is_told_what_to_try(browser, tmp_path):
+    # This path also runs as on Windows: with no POSIX-only modules, and cp1252 output.
+    (tmp_path / "sitecustomize.py").write_text(
+        "import signal, sys\n"
+        "sys.modules.update(dict.fromkeys(['pty', 'termios', 'fcntl', 'tty']))\n"
+        "del signal.SIGHUP, signal.SIGPIPE, signal.SIGALRM, signal.SIGUSR1\n"
+    )
+    windows = {"PYTHONPATH": str(tmp_path), "PYTHONIOENCODING": "cp1252"}
     # A valid test passes noise one time in twenty, so one pass is forgiven.
     for folder in (tmp_path / "first", tmp_path / "second"):
-        with using(browser, folder, "--source", f"{FAST}&obeys=no") as user:
+        with using(browser, folder, "--source", f"{FAST}&obeys=no", **windows) as user:
             user.begin("eyes")
             user.sit()
             headline = user.train()
@@ -220,6 +219,37 @@ def test_each_failure_says_what_to_do_and_a_file_plays(browser, tmp_path):
         user.sees("#trouble", "The recording has ended")
         assert browser.text("#simulated") == ""
     user.sees("#trouble", "The app has stopped")
+
+
+def test_a_ble_headset_a_board_that_prints_and_brainflow_connect(browser, tmp_path):
+    samples = Wearer().samples(512 * 30)
+    with (
+        private_radio() as radio,
+        TextBoard(tmp_path / "port", samples.astype(int) + 2048) as board,
+    ):
+        radio.add(Mobile2("02:00:00:00:00:0A", samples, name=f"MindWave {MARKUP}"))
+        with using(browser, tmp_path / "work", DBUS_SYSTEM_BUS_ADDRESS=radio.address) as user:
+            user.sees("#devices", f"MindWave {MARKUP}")
+            user.click("#devices button")
+            user.sees("#fit-state", "The fit is good")
+            user.go_to("watch")
+            user.sees("#attention .figure", "61")
+
+            user.connect(board.port)
+            user.click("#give-rate")
+            user.reach("connect")
+            user.type("[name=units]", "counts")
+            user.type("[name=rate_hz]", "512\n")
+            user.sees("#commands", "--rate 512 --units counts")
+            user.sees("#fit-state", "The fit is good")
+            assert "not reported" in browser.text("#fit-contact")
+
+            user.go_to("connect")
+            for name in ("rate_hz", "units"):
+                browser.find(f"[name={name}]").clear()
+            user.connect("brainflow://synthetic")
+            user.sees("#fit-link", "250 Hz")
+            assert browser.text("#simulated") == "Simulated"
 
 
 def test_another_sites_page_is_refused_even_with_the_token(browser, tmp_path):

@@ -5,7 +5,7 @@ import signal
 import pytest
 
 from edgeaffect.firmware_bridge import Emulator
-from support.browser import PHONE, chromium
+from support.browser import LISTEN, PHONE, chromium
 from support.calibration import manifest, write_files, write_sound
 from support.commands import running
 from support.waiting import eventually
@@ -131,6 +131,23 @@ def test_a_phone_plays_each_kind_of_file_and_survives_a_reload(browser, tmp_path
     saved = {(row["stimulus"], row["valence"], row["arousal"]) for row in manifest(out)}
     assert saved == {(name, "9", "2") for name in names[:3]}
     assert f"Could not play {names[3]}" in command.errors
+
+
+def test_the_eyes_preset_gives_its_instructions_prompts_and_sound(browser, tmp_path):
+    options = ("-o", tmp_path / "c", "--preset", "eyes", "--trials", 2, "--web-address", 0)
+    with running("calibrate", "simulated?speed=8", *options, "--min-usable", 0) as command:
+        browser.open(command.page_url())
+        reach(browser, "ready")
+        assert "close your eyes" in browser.text("#instructions")
+        browser.script(LISTEN)
+        browser.find("#sound").click()
+        eventually(lambda: browser.script("return audio?.state") == "running")
+        browser.script("notes = 0")
+        browser.find("#start").click()
+        reach(browser, "done")
+        assert command.finish() == 0
+    assert browser.script("return notes") == 4, "two notes end each closed trial"
+    assert {"Close your eyes.", "Keep your eyes open."} <= {*browser.script("return [...prompts]")}
 
 
 def test_leaving_the_page_pauses_and_stopping_the_command_is_shown(browser, tmp_path):

@@ -23,7 +23,7 @@ new MutationObserver(() => {
 @contextmanager
 def app(folder, *options, **environment):
     """Yield the running command. Its search for headsets finds no Bluetooth service."""
-    environment = {"DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={folder}/no-bus", **environment}
+    environment = {"DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={folder.parent}/no-bus", **environment}
     words = ("app", folder.name, "--no-browser", "--web-address", 0, *options)
     with running(*words, cwd=folder.parent, env=os.environ | environment) as command:
         yield command

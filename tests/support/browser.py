@@ -8,6 +8,18 @@ from contextlib import contextmanager
 import pytest
 
 DESKTOP, PHONE = (1200, 800), (375, 740)
+# Notes each sound and each prompt.
+LISTEN = """
+window.notes = 0, window.audio = null, window.prompts = new Set();
+const start = OscillatorNode.prototype.start, stage = document.getElementById("stage");
+OscillatorNode.prototype.start = function (when) {
+  notes += this.context.state === "running";
+  audio = this.context;
+  start.call(this, when);
+};
+new MutationObserver(() => prompts.add(stage.textContent))
+  .observe(stage, {childList: true, subtree: true});
+"""
 
 _FLAGS = (
     "--headless=new",
@@ -57,11 +69,11 @@ class Browser:
 
         ActionChains(self.driver).send_keys(keys).perform()
 
-    def picture(self, path, whole=True):
-        """Save a PNG of the whole page, or of what fits in the window."""
+    def picture(self, path):
+        """Save a PNG of the whole page."""
         size = self.script("return [innerWidth, innerHeight, document.body.scrollHeight]")
-        clip = {"x": 0, "y": 0, "width": size[0], "height": max(size[1], whole * size[2])}
-        options = {"clip": {**clip, "scale": 1}, "captureBeyondViewport": whole}
+        clip = {"x": 0, "y": 0, "width": size[0], "height": max(size[1:])}
+        options = {"clip": {**clip, "scale": 1}, "captureBeyondViewport": True}
         shot = self.driver.execute_cdp_cmd("Page.captureScreenshot", options)
         path.write_bytes(base64.b64decode(shot["data"]))
 

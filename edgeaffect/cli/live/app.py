@@ -54,6 +54,8 @@ def command(folder: Path, source: str | None, web_address: str | None, browser: 
     with closing(app), stopping_on_signals(app.stop), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", EdgeAffectWarning)
+        # This one is for programmers. Here it follows a check of the model, or a laptop's sleep.
+        warnings.filterwarnings("ignore", "Readings are taken more slowly")
         warnings.showwarning = lambda text, *_where, **_more: app.tell(str(text))
         note(f"Open {app.url} in a browser. Your work is saved in {folder}. Ctrl-C stops.")
         if source is None:
