@@ -28,6 +28,11 @@ LABELLED = Reading(
     samples=np.zeros(64, np.float32),
 )
 NO_LABEL = {"label": None, "probabilities": None}
+COUNT_DRAWINGS = """
+window.drawings = 0;
+new MutationObserver(() => (drawings++, (window.drawnAt = performance.now())))
+  .observe(document.getElementById("trace"), {attributeFilter: ["width"]});
+"""
 # The centre of the canvas's fully opaque, coloured pixels, as shares of its width and height.
 FIND_DOT = """
 const canvas = document.getElementById("plane"), {width, height} = canvas;
@@ -152,6 +157,20 @@ def test_the_spectrum_is_scipys(browser, page, rate_hz):
     program = "return import('/static/spectra.js').then((m) => [...m.density(...arguments)])"
     found = browser.script(program, samples.tolist(), rate_hz)
     np.testing.assert_allclose(found[1:], expected[1 : len(found)], rtol=1e-3)
+
+
+def test_the_trace_glides_between_readings_and_then_rests(browser, page):
+    def set_motion(value):
+        features = [{"name": "prefers-reduced-motion", "value": value}]
+        browser.driver.execute_cdp_cmd("Emulation.setEmulatedMedia", {"features": features})
+
+    browser.open(page.url)
+    set_motion("no-preference")
+    browser.script(COUNT_DRAWINGS)
+    page.send(replace(LABELLED, t=2.0, samples=np.zeros(1024, np.float32)))
+    eventually(lambda: browser.script("return drawings") > 3)
+    eventually(lambda: browser.script("return performance.now() - drawnAt") > 1000)
+    set_motion("reduce")
 
 
 def test_the_plane_puts_pleasant_and_calm_at_the_lower_right(browser, page):
