@@ -9,10 +9,12 @@ import sys
 import urllib.request
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from edgeaffect import Engine, dsp
 from edgeaffect.firmware_bridge import Emulator
+from edgeaffect.model.sensors import Sensor
 from edgeaffect.settings import Settings
 from support.commands import running
 from support.lsl import confined_pylsl
@@ -212,3 +214,13 @@ def test_a_real_capture_through_a_serial_port_gives_labels(cli, real_data):
     late = [each["label"] is not None for each in readings if each["t"] > 25]
     assert not any(each["label"] for each in readings if each["t"] <= 13)
     assert sum(late) >= 0.9 * len(late) > 100
+
+
+def test_another_rate_and_electrode_than_in_training_are_named_once(cli, tmp_path):
+    model_bytes(tmp_path / "m.onnx", sensors=(Sensor("MindWave", 512, "Fp1"),))
+    microvolts = np.random.default_rng(0).normal(0, 20, 1024).round(2)
+    (tmp_path / "a.csv").write_text("\n".join(["AF7", *map(str, microvolts)]))
+    model = ["--model", tmp_path / "m.onnx"]
+    said = cli("run", tmp_path / "a.csv", "--rate", 256, "--units", "uV", *model).stderr
+    assert said.count("rate (256 Hz; trained on 512 Hz) and electrode (AF7; trained on Fp1)") == 1
+    assert "differs" not in cli("run", write_capture(tmp_path / "a.bin", 3), *model).stderr

@@ -12,6 +12,7 @@ from edgeaffect.cli.live.source_options import stopping_on_signals
 from edgeaffect.doubt import WITHHELD_ADVICE
 from edgeaffect.firmware_bridge import Headset
 from edgeaffect.model import Model
+from edgeaffect.model.sensors import Sensor
 from edgeaffect.outputs import Output, Outputs
 from edgeaffect.reading import Reading
 from edgeaffect.running import ModelWatch, OutputOptions
@@ -85,7 +86,9 @@ def follow(
                 Outputs(consumers, lossless=not paced) as outputs,
             ):
                 supervisor.tell("READY=1")
+                compared = False
                 for reading in headset:
+                    compared = compared or _compare_with_training(headset, say)
                     outputs.send(reading)
                     tally.add(reading)
                     supervisor.still_reading()
@@ -94,6 +97,7 @@ def follow(
                         return
                     if watch and paced and (model := watch.update(headset.engine, consumers)):
                         _introduce("New model", model, say)
+                        compared = False
                 supervisor.tell("STOPPING=1")
             say(tally.describe(headset))
 
@@ -110,6 +114,17 @@ def _introduce(title: str, model: Model, say: Say) -> None:
     else:
         say(heading)
         say(f"Warning: {info.describe_verdict()} Its labels may be no better than guesses.")
+
+
+def _compare_with_training(headset: Headset, say: Say) -> bool:
+    """Warn if the model learned from another kind of sensor. False until the source is known."""
+    source, model = headset.source_info, headset.engine.model
+    if source is not None and model is not None:
+        device = source.device.name if source.device else None
+        sensor = Sensor.of(device, source.rate_hz, source.channel)
+        if difference := model.info.describe_difference(sensor):
+            say(f"Warning: {difference}")
+    return source is not None
 
 
 def _printer(
