@@ -55,15 +55,18 @@ def read_by_sample(
     first_names = dialect.column(subject.at) if subject else []
     stream, dialect = people.rows_of_one(stream, dialect, subject, first_names, request)
     row_characters = sum(len(cell) + 1 for row in dialect.rows for cell in row) / len(dialect.rows)
+    stride = 1 + int(request.path.stat().st_size / row_characters / _MOST_STAMPS)
+    # Odd, so that it meets every number of a counter that wraps at a power of two.
+    sparse = (8 * stride - 8) | 1
     grid = load_grid(
         stream,
         dialect,
         request,
-        numbers=[each.at for each in signals],
+        # Beside many signals, a counter costs less to read at once than to come back for.
+        numbers=[each.at for each in (*signals, index if len(signals) > 3 else None) if each],
         changes=[each.at for each in (*notes, *summaries, *levels, kind) if each],
-        sampled=[each.at for each in (time, index, subject, *words) if each],
-        # Odd, so that it meets every number of a counter that wraps at a power of two.
-        stride=int(request.path.stat().st_size / row_characters / _MOST_STAMPS) + 1 | bool(index),
+        sampled={each.at: sparse for each in (index, subject, *words) if each}
+        | ({time.at: stride} if time else {}),
     )
     if subject and request.subject is None:
         people.rows_of_one(stream, dialect, subject, grid.sampled[subject.at].texts, request)
@@ -270,7 +273,9 @@ def _skips(
         numbers = np.array(cells.texts, float)
     except ValueError:
         numbers = np.array([to_number(text) for text in cells.texts], float)
-    if len(cells.rows) < grid.length:
+    if index.at in grid.numbers:
+        numbers = grid.numbers[index.at]
+    elif len(cells.rows) < grid.length:
         if keeps_step(np.array(cells.rows), numbers):
             return None
         with warnings.catch_warnings():
@@ -278,7 +283,7 @@ def _skips(
             again = replace(request, account=Account())
             try:
                 numbers = load_grid(
-                    stream, dialect, again, numbers=[index.at], changes=[], sampled=[], stride=1
+                    stream, dialect, again, numbers=[index.at], changes=[], sampled={}
                 ).numbers[index.at]
             except RecordingError:
                 return None
@@ -332,7 +337,7 @@ def _openvibe_events(
     by_name: dict[str, Cells], grid: Grid, request: ReadRequest
 ) -> Iterator[Event]:
     """A row lists its events' codes, dates and durations, each joined by colons."""
-    clock = next(iter(grid.sampled.values()), Cells([0], ["0"]))
+    clock = next(reversed(grid.sampled.values()), Cells([0], ["0"]))
     start_s = to_number(clock.texts[0]) or 0.0
 
     def cell_at(name: str, row: int) -> list[str]:

@@ -24,6 +24,7 @@ from edgeaffect.recordings.text.cells import (
 )
 from edgeaffect.recordings.text.dialect import Dialect
 from edgeaffect.recordings.text.encoding import repair
+from edgeaffect.recordings.text.grid import parse_whole_numbers
 from edgeaffect.recordings.text.lines import (
     comment_text,
     is_comment,
@@ -136,7 +137,7 @@ def label_marks(rows: LongRows, request: ReadRequest, *, each_row: bool) -> list
 
 def _to_samples(cells: list[str], line: int, request: ReadRequest) -> NDArray[np.float64]:
     with suppress(ValueError, OverflowError):
-        return np.array(cells, np.int64).astype(np.float64)
+        return parse_whole_numbers(cells).astype(np.float64)
     whole = are_whole(cells)
     values = [(as_thousands(cell) if whole else None) or to_number(cell) for cell in cells]
     if None not in values:

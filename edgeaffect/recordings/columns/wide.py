@@ -97,7 +97,7 @@ def _unpadded(row: list[str]) -> list[str]:
     stop = len(row)
     while stop and not trim(row[stop - 1]):
         stop -= 1
-    return row[:stop]
+    return row if stop == len(row) else row[:stop]
 
 
 def _numbered_span(header: Sequence[str]) -> _Span | None:
@@ -128,7 +128,10 @@ def _cells(row: list[str], span: _Span) -> list[str]:
 
 
 def _numbers(rows: Sequence[list[str]]) -> NDArray[np.float64]:
-    values = np.array([[to_number(cell) for cell in row] for row in rows], float)
+    try:
+        values = np.array(rows, float)
+    except ValueError:
+        values = np.array([[to_number(cell) for cell in row] for row in rows], float)
     return np.asarray(np.nan_to_num(values).clip(-1e30, 1e30))
 
 
@@ -178,7 +181,7 @@ def _without_edges(
         head = max((at + 1 for at in others if at < width / 2), default=0)
         tail = max((width - at for at in others if at >= width / 2), default=0)
         return _Span(max(head, span.head), tail=max(tail, span.tail))
-    rows = [cells for row in dialect.rows if len(cells := _cells(row, span)) >= _WIDE]
+    rows = [cells for row in dialect.rows[:64] if len(cells := _cells(row, span)) >= _WIDE]
     if not rows:
         return span
     reach = min(min(map(len, rows)) - MOST_EDGE_COLUMNS, 256)

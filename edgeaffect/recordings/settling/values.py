@@ -19,7 +19,8 @@ _RAIL_COUNTS = 2050  # 2048, as NeuroView rounds it to three digits.
 def known_values(signal: NDArray[Any]) -> NDArray[np.float64]:
     """The finite values at the start of a signal: enough to judge it by."""
     start = signal[:_ENOUGH_TO_JUDGE]
-    return np.asarray(start[np.isfinite(start)], np.float64)
+    finite = np.isfinite(start)
+    return np.asarray(start if finite.all() else start[finite], np.float64)
 
 
 def counts_in(channels: list[Channel], request: ReadRequest) -> NDArray[np.float64] | None:
@@ -38,7 +39,8 @@ def is_smooth(counts: NDArray[np.float64]) -> bool:
 
     Scores never go below zero, and values polled once a second are unrelated to each other.
     """
-    centred = counts.clip(-2048, 2047) - counts.clip(-2048, 2047).mean()
+    centred = counts.clip(-2048, 2047)
+    centred -= centred.mean()
     related = (centred[1:] * centred[:-1]).sum() > 0.2 * (centred * centred).sum()
     return bool(related and counts.min() < 0 < counts.max())
 
@@ -46,6 +48,8 @@ def is_smooth(counts: NDArray[np.float64]) -> bool:
 def refuse_repeats(counts: NDArray[np.float64], rate_hz: float, request: ReadRequest) -> None:
     """Refuse a signal whose values mostly repeat, as when a loop logs the headset's latest."""
     ends = np.flatnonzero(counts[1:] != counts[:-1])
+    if ends.size > 0.8 * counts.size:
+        return
     runs = np.diff(ends)[np.abs(counts[ends[1:]]) < _UNCLIPPED_COUNTS]
     if runs.size >= _ENOUGH_RUNS and np.mean(runs > 1) > 0.75:
         raise request.error(

@@ -6,6 +6,7 @@ import re
 _MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "-nan", "none", "null", "-"})
 _TO_ASCII = {0x2212: "-"} | {wide: chr(wide - 0xFEE0) for wide in range(0xFF0B, 0xFF1A)}
 _NUMBER = re.compile(r"[-+]?([0-9]+([.,][0-9]*)?|[.,][0-9]+)([eE][-+]?[0-9]+)?|[-+]?(?i:inf)")
+_PLAIN_NUMBER = re.compile(r" ?-?[0-9]{1,20}(\.[0-9]{1,30})?")
 _GROUPED = re.compile(
     r"[-+]?[1-9][0-9]{0,2}(?P<mark>[.,' \xa0\u202f\u2019])[0-9]{3}((?P=mark)[0-9]{3})*"
 )
@@ -36,6 +37,8 @@ def is_missing(cell: str) -> bool:
 
 def to_number(cell: str) -> float | None:
     """A number with either decimal mark, NaN for a missing one, and None for anything else."""
+    if _PLAIN_NUMBER.fullmatch(cell):
+        return float(cell)
     text = trim(cell if cell.isascii() else cell.translate(_TO_ASCII)).removeprefix("'")
     if len(text) < 400 and _NUMBER.fullmatch(text):
         return float(text.replace(",", "."))

@@ -5,7 +5,8 @@ only a block with something unusual in it is read cell by cell.
 """
 
 import io
-from collections.abc import Iterator, Sequence
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TextIO
 
@@ -26,6 +27,8 @@ from edgeaffect.recordings.text.lines import (
 
 _BLOCK_CHARACTERS = 2**18
 _JOINER = "\x01"
+_RUN = re.compile(rf"([^{_JOINER}]*{_JOINER})\1*+")
+_SEVERAL = 4
 _NEWLINE = ord("\n")
 _TOLERATED_DAMAGE = 0.01
 # Integers parse faster, but older NumPy reads "nan" or a Unix time as a wrong one.
@@ -85,6 +88,17 @@ class _RegularBlock:
             return None
         return cls(data, ends, width, line)
 
+    def numbers(self, columns: list[int]) -> dict[int, NDArray[Any]]:
+        """Several columns of plain numbers, which one pass parses quicker than one pass each."""
+        if len(columns) < _SEVERAL or max(columns) >= self._width:
+            return {}
+        delimiter, lines = chr(self._data[self._ends[0]]), self._data.tobytes().splitlines()
+        try:
+            values = np.loadtxt(lines, comments=None, delimiter=delimiter, usecols=columns, ndmin=2)
+        except ValueError:
+            return {}
+        return dict(zip(columns, values.T, strict=True)) if len(values) == len(self.lines) else {}
+
     def joined(self, column: int, rows: slice = slice(None)) -> str:
         if column >= self._width:  # The header names a column that these rows leave out.
             return _JOINER * (len(self.lines[rows]) - 1)
@@ -96,7 +110,9 @@ class _RegularBlock:
             starts = (before if column else np.concatenate([[-1], before[:-1]]))[rows]
             lengths = stops - starts
             last = np.cumsum(lengths) - 1
-            picked = self._data[np.repeat(stops - last, lengths) + np.arange(lengths.sum())]
+            places = np.repeat(stops - last, lengths)
+            places += np.arange(places.size)
+            picked = self._data.take(places)
         picked[last] = ord(_JOINER)
         return picked[:-1].tobytes().decode(errors="surrogateescape")
 
@@ -164,7 +180,7 @@ def _sound_part(line: str, dialect: Dialect, needed: int, request: ReadRequest) 
 
 class _NumberColumn:
     def __init__(self, first_cells: list[str]):
-        self._whole = are_whole(first_cells)
+        self.is_whole = are_whole(first_cells)
         fractions = any("." in cell or "," in cell for cell in first_cells)
         self._try_integers = _STRICT_INTEGERS and not fractions
         self.parts: list[NDArray[Any]] = []
@@ -194,14 +210,21 @@ class _NumberColumn:
             values = _load(joined.replace(",", "."), np.float64)
         except ValueError:
             return None
-        ambiguous = self._whole and not np.array_equal(values, values.round(), equal_nan=True)
+        ambiguous = self.is_whole and not np.array_equal(values, values.round(), equal_nan=True)
         return None if ambiguous else values
 
     def _parse(self, cell: str) -> float | None:
-        if self._whole and (thousands := as_thousands(cell)) is not None:
+        if self.is_whole and (thousands := as_thousands(cell)) is not None:
             self.grouped = cell
             return thousands
         return to_number(cell)
+
+
+def parse_whole_numbers(cells: list[str]) -> NDArray[Any]:
+    """The quickest reading of plain whole numbers. Raises `ValueError` if a cell is none."""
+    if _STRICT_INTEGERS and len(cells) > 100:
+        return _load(_JOINER.join(cells), np.int64)
+    return np.array(cells, np.int64)
 
 
 def _load(joined: str, dtype: type[np.generic]) -> NDArray[Any]:
@@ -215,15 +238,16 @@ def load_grid(
     *,
     numbers: Sequence[int],
     changes: Sequence[int],
-    sampled: Sequence[int],
-    stride: int,
+    sampled: Mapping[int, int],
 ) -> Grid:
     """Load columns, named by position, in one pass over the text.
 
-    It keeps every value of `numbers`, each changed cell of `changes`, and every `stride`th cell
-    of `sampled`. Raises `RecordingError` if over 1 % of the numbers cannot be read.
+    It keeps every value of `numbers`, each changed cell of `changes`, and every nth cell of
+    `sampled`, which gives each column's n. Raises `RecordingError` if over 1 % of the numbers
+    cannot be read.
     """
     columns = {at: _NumberColumn(dialect.column(at)) for at in numbers}
+    floats = [at for at in numbers if not columns[at].is_whole]
     grid = Grid(0, {}, {at: Cells() for at in changes}, {at: Cells() for at in sampled})
     for block in _blocks(stream, dialect, max(numbers), request):
         count = len(block.lines)
@@ -233,13 +257,18 @@ def load_grid(
         if not count:
             continue
         request.check_samples((grid.length + count) * len(numbers))
+        together = block.numbers(floats) if isinstance(block, _RegularBlock) else {}
         for at, column in columns.items():
-            column.add(block.joined(at), grid.length, block.lines)
+            if at in together:
+                column.parts.append(together[at])
+            else:
+                column.add(block.joined(at), grid.length, block.lines)
         for at, cells in grid.changes.items():
             _add_changes(cells, block.joined(at), grid.length, count)
-        picked = slice(-grid.length % stride, None, stride)
-        rows = range(grid.length, grid.length + count)[picked]
-        for at, cells in grid.sampled.items() if rows else ():
+        for at, cells in grid.sampled.items():
+            picked = slice(-grid.length % sampled[at], None, sampled[at])
+            if not (rows := range(grid.length, grid.length + count)[picked]):
+                continue
             cells.rows += rows
             cells.texts += block.joined(at, picked).split(_JOINER)
         grid.length += count
@@ -255,6 +284,13 @@ def _add_changes(cells: Cells, joined: str, first_row: int, count: int) -> None:
     last = cells.texts[-1] if cells.texts else None
     same_size = last is not None and len(joined) + 1 == (len(last) + 1) * count
     if same_size and joined + _JOINER == f"{last}{_JOINER}" * count:
+        return
+    if last is not None and joined.startswith(f"{last}{_JOINER}" * 2):  # It seldom changes.
+        for run in _RUN.finditer(joined + _JOINER):
+            if (text := run[1][:-1]) != cells.texts[-1]:
+                cells.rows.append(first_row)
+                cells.texts.append(text)
+            first_row += (run.end() - run.start()) // len(run[1])
         return
     texts = np.array([last, *joined.split(_JOINER)], object)
     fresh = np.flatnonzero(texts[1:] != texts[:-1])

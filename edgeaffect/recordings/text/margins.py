@@ -12,7 +12,7 @@ from edgeaffect.recordings.text.encoding import unicode_encoding
 from edgeaffect.recordings.text.lines import is_comment, is_totals
 
 _HEAD_CHARACTERS = 8192
-_TAIL_BYTES = 2**18
+_JSON_BYTES, _REPORT_BYTES = 2**22, 2**13
 _DATA_LINE = re.compile(r'[\s"]*[-+]?\.?\d')
 _ROWS_TO_COMPARE = 10
 
@@ -62,13 +62,16 @@ def _footer_length(request: ReadRequest) -> int:
         encoding = unicode_encoding(head).replace("utf-8-sig", "utf-8")
         if encoding in ("utf-16", "utf-32"):  # The tail lacks the mark that gives the order.
             encoding += "-le" if head.startswith(b"\xff") else "-be"
-        file.seek(max(0, file.seek(0, os.SEEK_END) - _TAIL_BYTES) // 4 * 4)
+        size = file.seek(0, os.SEEK_END)
+        file.seek(max(0, size - 64))
+        reach = _JSON_BYTES if b"}" in file.read() else _REPORT_BYTES
+        file.seek(max(0, size - reach) // 4 * 4)
         errors = "surrogateescape" if encoding == "utf-8" else "replace"
         tail = io.StringIO(file.read().decode(encoding, errors), newline=None).read()
     end = len(tail)
     if tail.rstrip().endswith("}") and (start := tail.rfind("\n{") + 1) and _is_json(tail[start:]):
         end = start
-    lines = tail[max(0, end - 16384) : end].splitlines(keepends=True)[1:]
+    lines = tail[max(0, end - _REPORT_BYTES) : end].splitlines(keepends=True)[1:]
     prose: list[str] = []
     while lines and not _DATA_LINE.match(lines[-1]):
         prose.append(lines.pop())
