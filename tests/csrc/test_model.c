@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "model/ea_model.h"
+#include "model/ea_model_familiarity.h"
 
 #define CHECK(condition)                                                                          \
     do {                                                                                          \
@@ -141,10 +142,23 @@ static void test_damaged_models(void)
     CHECK(accepted > attempts / 100 && accepted < attempts / 2);
 }
 
+static void test_familiarity(void)
+{
+    const uint32_t columns[] = {2, 0};
+    const ea_familiarity_scale scales[] = {{1, 0, 2}, {-1, 1, 0.5f}};
+    const float axes[] = {0.6f, 0, 0, 0.5f};
+    const ea_familiarity familiarity = {columns, scales, axes, 2, 2, 3};
+    /* Scaled, the features are 2 and 4: 20, less 1.2 squared and 2 squared. */
+    const float row[] = {9, NAN, expf(1) - 1}, missing[] = {NAN, 0, 1};
+    CHECK(fabsf(ea_familiarity_distance(&familiarity, row) - sqrtf(14.56f)) < 1e-5f);
+    CHECK(isnan(ea_familiarity_distance(&familiarity, missing)));
+}
+
 int main(void)
 {
     test_known_answers();
     test_a_jump_onto_a_threshold_is_refused();
     test_damaged_models();
+    test_familiarity();
     return 0;
 }

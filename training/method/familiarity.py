@@ -28,11 +28,11 @@ from edgeaffect.training.signals.arrays import Floats, Indices
 # on the signals of benchmarks/training/familiarity.py, which measures any change to them.
 _ALLOWANCES = {
     #                   shift   alone contact tension  slow
-    "log_delta.p50":  (LINEAR,  0.15,   0.3,   0.0,   0.25),
-    "log_theta.p50":  (LINEAR,  0.3,    0.3,  -0.2,   0.25),
-    "log_gamma.p50":  (LINEAR,  0.3,    0.3,   1.6,  -0.1),
-    "muscle.p50":     (0.1,     0.04,   0.3,   2.0,   0.0),
-    "esf.p50":        (0.1,     0.04,   0.3,   1.7,  -0.1),
+    "log_delta.p50":  (LINEAR,  0.15,   1.0,   0.0,   0.25),
+    "log_theta.p50":  (LINEAR,  0.3,    1.0,  -0.2,   0.25),
+    "log_gamma.p50":  (LINEAR,  0.3,    1.0,   1.6,  -0.1),
+    "muscle.p50":     (0.1,     0.04,   1.0,   2.0,   0.0),
+    "esf.p50":        (0.1,     0.04,   1.0,   1.7,  -0.1),
     "higuchi.p50":    (LINEAR,  0.06,   0.0,   0.14, -0.01),
     "mobility.p50":   (0.01,    0.015,  0.0,   0.4,  -0.15),
     "complexity.p50": (0.01,    0.015,  0.0,  -0.34,  0.165),
@@ -43,6 +43,10 @@ _ALLOWANCES = {
 }  # fmt: skip
 PROFILE = tuple(_ALLOWANCES)
 """The columns of a live model's `Rows.profiles`."""
+
+# `subtract` empties the slow bands of each window with a blink, so their medians plunge when blinks
+# fill half a span. A calibration that asked the wearer to keep still may never show that.
+_SUBTRACTED_BLINKS = (-2.4, -1.5, 0, 0, 0, 0.025, 0.14, -0.13, 0, 0, 0, 0)
 
 # The same for whole trials on several electrodes. Their size says little: an average of more
 # presentations is smaller, and noise can have any size.
@@ -80,7 +84,10 @@ def fit_familiarity(rows: Rows, groups: Indices, profile: str | None = None) -> 
         return _fit_inputs(sample.names, sample.x, groups)
     if profile == TRIALS:
         return _fit_profile(TRIAL_PROFILE, np.array(_TRIAL_ALLOWANCES), rows.profiles[profile])
-    return _fit_profile(PROFILE, np.array(list(_ALLOWANCES.values())), rows.profiles[profile])
+    allowances = np.array(list(_ALLOWANCES.values()))
+    if profile == "subtract":
+        allowances = np.column_stack([allowances, _SUBTRACTED_BLINKS])
+    return _fit_profile(PROFILE, allowances, rows.profiles[profile])
 
 
 def familiar_rows(train: Rows, groups: Indices, test: Rows) -> NDArray[np.bool_]:

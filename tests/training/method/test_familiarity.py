@@ -8,7 +8,8 @@ import pytest
 from scipy import signal
 from scipy.spatial.distance import cdist
 
-from edgeaffect import Engine, load_model, read_recording
+from edgeaffect import Engine, Settings, load_model, read_recording
+from edgeaffect.features import compute_features
 from edgeaffect.firmware_bridge.emulator.wearer import Wearer
 from edgeaffect.training import load_dataset, predict, train
 from edgeaffect.training.datasets.dataset import Dataset
@@ -75,6 +76,18 @@ def test_a_personal_model_knows_its_wearer_and_refuses_the_rest(tmp_path, sittin
     for gain in (0.75, 1.3):  # Another day's contact, noise and mood.
         found = reasons(model, gain * Wearer(person=1, seed=5, mood="calm").samples(512 * 60))
         assert found.count(None) >= 0.8 * len(found) > 0
+
+
+@pytest.mark.filterwarnings("ignore::edgeaffect.errors.EdgeAffectWarning")
+def test_a_wearer_who_sat_still_to_calibrate_may_blink_later(real_data):
+    def profile(name):
+        settings = Settings(span_s=8, keep_muscle=True, blinks="subtract")
+        table = compute_features(read_recording(real_data / "states" / name), settings)
+        return table.summaries[table.ready][:, [table.summary_names.index(n) for n in PROFILE]]
+
+    still = replace(profiled(x := profile("eyes-open.dat")), profiles={"subtract": x})
+    found = fit_familiarity(still, still.trial, "subtract")
+    assert found.accepts(profile("blinking.dat")).mean() >= 0.8
 
 
 def with_electrodes(dataset, make):
