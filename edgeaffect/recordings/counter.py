@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from edgeaffect.recording import Gap
 
-_MOST_SKIPS = 0.1
+# A rising number that skips more often is an identifier; one that wraps is a counter all the same.
+_MOST_SKIPS, _MOST_SKIPS_IF_WRAPPING = 0.1, 0.4
 _MOST_SAMPLES_A_COUNT = 32
 # A MindWave logger may count the few values of each second's summary as well.
 _SUMMARY_SPACING = (500, 530)
@@ -45,7 +46,7 @@ def find_skips(numbers: NDArray[np.float64]) -> Skips:
     present = np.maximum(np.diff(starts) // samples_a_count, 1)
     rows = np.diff(np.searchsorted(known, starts))
     lost = ahead / step - np.where(rows < np.diff(starts), present, 1)
-    if np.mean(lost != 0) > _MOST_SKIPS:
+    if np.mean(lost != 0) > (_MOST_SKIPS_IF_WRAPPING if modulus else _MOST_SKIPS):
         return Skips(())
     skips = np.flatnonzero((lost >= 1) & ~_is_habit(counts, lost != 0))
     if samples_a_count > 1:

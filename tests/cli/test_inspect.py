@@ -6,6 +6,7 @@ import pytest
 
 from edgeaffect.recording import Event, Recording
 from edgeaffect.recordings import write_recording
+from support.loggers import eeg, openbci
 from support.recordings import rows
 from support.signals import blink, capture, eeg_like
 from support.tiny_model import write_tiny_model
@@ -58,3 +59,24 @@ def test_plot_may_come_before_the_file(cli, tmp_path):
     (tmp_path / "walk.bin").write_bytes(capture(SIGNAL))
     assert "Wrote walk.png" in cli("inspect", "--plot", "walk.bin", cwd=tmp_path).stderr
     assert "FILE" in cli("inspect", "--plot", status=2).stderr
+
+
+def test_it_shows_how_a_file_was_understood_and_flags_change_that(cli, tmp_path):
+    (tmp_path / "a.txt").write_text(openbci(eeg(600, channels=8) / 8))
+    text = " ".join(cli("inspect", tmp_path / "a.txt").stdout.split())
+    for part in (
+        "probably from OpenBCI GUI",
+        "Device OpenBCI Cyton",
+        "counter: column1",
+        "Left out column(s) column10, column11, column12",
+        "Rate from the file, checked against its timestamps",
+        "Units from its recorder's custom",
+    ):
+        assert part in text
+    flags = ["--column=4-9=ignore", "--column=column10=marker", "--units=mV", "--device=emotiv"]
+    facts = json.loads(cli("inspect", tmp_path / "a.txt", "--json", *flags).stdout)
+    assert (facts["channels"], facts["units"]) == (["column2", "column3"], ["mV", "mV"])
+    assert (facts["device"]["name"], len(facts["events"])) == ("Emotiv", 60)
+    assert facts["understood"]["units_from"] == "--units"
+    assert facts["understood"]["columns"][9] == {"number": 10, "name": "column10", "use": "marker"}
+    assert "NAME=USE" in cli("inspect", tmp_path / "a.txt", "--column=4", status=2).stderr

@@ -1,13 +1,16 @@
 """A mutated file is read into a sound recording or refused in our own words."""
 
+import gzip
 import io
 import json
 import warnings
+import zipfile
 from random import Random
 
 import edfio
 import numpy as np
 import pytest
+from scipy.io import savemat, wavfile
 
 from edgeaffect.errors import EdgeAffectError, EdgeAffectWarning
 from edgeaffect.recording import Contact, Event, Gap, Recording
@@ -15,6 +18,7 @@ from edgeaffect.recordings import read_events, read_recording, read_table, write
 from edgeaffect.recordings.overview import describe, gate_eeg
 from support.fuzzing import cases, mutate
 from support.layouts import EVEN, LAYOUTS, SAVED, X
+from support.loggers import band_powers, eeg, emotiv, mind_monitor, openbci, table
 from support.recordings import read, rows, thinkgear_frames, xdf
 
 FLAGS = [{}, {}, {}, {"rate_hz": 512}, {"rate_hz": 100, "units": "uV"}, {"channel": "2"}]
@@ -34,6 +38,11 @@ def text_seeds(folder):
     texts = [*LAYOUTS.values(), *SAVED.values(), written(folder, "ours.csv")]
     texts += [openvibe + rows(EVEN[1:], X[1:] * 0, X[1:], [",,"] * (X.size - 1))]
     texts += ["\n".join(frame.hex(" ") for frame in thinkgear_frames(X))]
+    many, random = eeg(300, channels=14), np.random.default_rng(0)
+    texts += [mind_monitor(many[:4], [(9, "/blink")]), emotiv(many, np.arange(300), pro=True)]
+    texts += [openbci(many[:8], version=version) for version in (0, 3, 5)]
+    texts += [table(["sad", *row, *band_powers(random)] for row in eeg(512, channels=4))]
+    texts += [rows(["p1", "p2"] * 150, many[0], header="subject,raw") + '{"fs": 512}']
     return [text.encode() if isinstance(text, str) else text for text in texts]
 
 
@@ -45,6 +54,11 @@ def binary_seeds(folder):
         ("Cap", "EEG", 512, ["Fp1"], EVEN[:99], X[:99, None]),
         ("M", "", 0, ["m"], [0], [["go"]]),
     )
+    sound, packed, matlab = io.BytesIO(), io.BytesIO(), io.BytesIO()
+    wavfile.write(sound, 512, X.astype(np.int16))
+    savemat(matlab, {"eeg": np.c_[X, X][:99], "fs": 512, "channels": ["Fp1", "Fp2"]})
+    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("a/walk.csv", rows(X))
     wire = b"".join(thinkgear_frames(X))
     return [
         array.getvalue(),
@@ -52,6 +66,10 @@ def binary_seeds(folder):
         edfio.Bdf(mixed).to_bytes(),
         xdf(*streams),
         wire,
+        sound.getvalue(),
+        packed.getvalue(),
+        gzip.compress(wire),
+        matlab.getvalue(),
     ]
 
 

@@ -246,15 +246,11 @@ def _read(
     def part_row(row: list[str]) -> tuple[list[str], list[str]]:
         row = row if span.stop else _unpadded(row)
         cells = _cells(row, span)
-        if (
-            is_large
-            and len(row) < 0.95 * width
-            and 0 < np.abs(_numbers([row[-span.tail :]])).max(initial=0) <= largest
-        ):
-            cells, row = (
-                row[span.head :],
-                row[: span.head] + [""] * span.tail,
-            )  # Cut off before its end.
+        if is_large and len(row) < 0.95 * width:
+            tail = np.abs(_numbers([row[-span.tail :]]))
+            # It was cut off before its band powers, which are large, or 0 off the head.
+            if tail.max(initial=0) <= largest and np.count_nonzero(tail) > span.tail / 2:
+                cells, row = row[span.head :], row[: span.head] + [""] * span.tail
         while cells and (not trim(cells[-1]) or to_number(cells[-1]) is None):
             cells.pop()
         return cells, row
@@ -323,9 +319,13 @@ def _check_row_length(
 ) -> None:
     """Refuse rows whose length shows more than samples, or leaves the rows unexplained."""
     lengths, rate_hz = rows.lengths, request.rate_hz or MINDWAVE_RATE_HZ
+    # Rows cut by a computer's clock vary in length; those cut by the headset's summaries do not.
+    is_regular = len(set(lengths[:-1])) == 1 or (
+        rows.draft.stamps is None and lengths.count(usual) >= max(3, 0.6 * len(lengths))
+    )
     spare = usual - rate_hz * max(1, round(usual / rate_hz))
     if (
-        len(set(lengths[:-1])) == 1
+        is_regular
         and len(lengths) > 2
         and 0 < spare < rate_hz / 50
         and not (request.columns or is_named)

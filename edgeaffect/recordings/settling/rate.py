@@ -22,6 +22,7 @@ _MINDWAVE_CLOCK_HZ = 514.0  # Its crystal runs this fast against a computer's cl
 _AGREEMENT = 0.02
 # Stamps given packet by packet can be this far off at either end of a short trial.
 _SLIP_S = 0.1
+_SHORT_TRIAL_S = 4.0
 _MOST_UNPLACED_LOSS = 0.1
 
 
@@ -234,6 +235,16 @@ def _device_rate(clock: Clock, draft: Draft, request: ReadRequest) -> float | No
     for rate_hz in offered_hz:
         if _agrees(clock, rate_hz) or _slips(clock, rate_hz):
             return rate_hz
+    if (
+        offered_hz
+        and clock.uneven
+        and clock.covered_s < _SHORT_TRIAL_S
+        and 0.7 < clock.rate_hz / offered_hz[0] < 1.6
+    ):
+        request.notify(
+            f"its timestamps are too few to confirm the device's usual {offered_hz[0]} Hz."
+        )
+        return offered_hz[0]
     for rate_hz in offered_hz:
         # muse-lsl fits a line through its stamps, which spreads each loss over the whole file.
         if 0 < (lost := 1 - clock.rate_hz / rate_hz) <= _MOST_UNPLACED_LOSS:

@@ -53,8 +53,15 @@ def test_a_last_row_that_stops_before_its_band_powers_keeps_its_samples(tmp_path
     assert holds(read(tmp_path / "a.txt", table(lines, " "))[0], X[: 11 * 512 + 300])
 
 
+def test_a_first_row_of_a_few_samples_is_no_title(tmp_path):
+    lines = [[*part, *band_powers(RANDOM), 1] for part in np.split(X, range(20, X.size, 512))]
+    assert holds(read(tmp_path / "a.txt", table(lines, " "))[0], X)
+
+
 def test_numbers_too_like_samples_are_refused_without_a_rate_being_advised(tmp_path):
-    text = table([*second, second[-1] + 3, second[-1] - 2] for second in SECONDS)
+    text = table(
+        [*second, second[-1] + 3, second[-1] - 2] for second in np.split(X, range(300, X.size, 512))
+    )
     with pytest.raises(RecordingError, match=r"514 numbers.*--column") as refusal:
         read(tmp_path / "a.csv", text)
     assert "--rate" not in str(refusal.value)
