@@ -109,10 +109,11 @@ def other_takes(muse, folder):
 
 
 def held_out(data):
-    print_header("People held out", "Balanced accuracy", "Coverage")
+    print_header("People held out", "Balanced accuracy", "Trials answered", "Spans unfamiliar")
     for name in SETS:
         found = evaluate(data / name / "manifest.csv", split="subject", permutations=0, jobs=1)
-        print_row(name, f"{found.balanced_accuracy:.3f}", f"{found.coverage:.3f}")
+        figures = found.balanced_accuracy, found.coverage, found.unfamiliar_share
+        print_row(name, *(f"{figure:.3f}" for figure in figures))
 
 
 def on_rest(models, data):

@@ -1,5 +1,6 @@
 """Writing the library's folder."""
 
+import json
 import os
 import shutil
 from dataclasses import dataclass
@@ -20,6 +21,7 @@ CODE_BYTES = 47 * 1024
 STACK_BYTES = 2 * 1024
 _ENGINE_FIELDS_BYTES = 1280
 
+_SUMMARY = "Emotion estimates from one EEG electrode, with one trained model built in."
 _FIXED_FILES = Path(__file__).with_name("library")
 _CORE = Path("src/edgeaffect_core")
 _MODEL_HEADER = Path("src/edgeaffect_model.h")
@@ -57,6 +59,7 @@ def export_library(
         _MODEL_HEADER: source.header().encode(),
         _MODEL_HEADER.with_suffix(".c"): source.definitions().encode(),
         Path("library.properties"): _properties(file.info).encode(errors="replace"),
+        Path("library.json"): _manifest(file.info).encode(),
         **_read_tree(_FIXED_FILES, Path(), "*"),
         **_read_tree(core_sources(), _CORE, "*.[ch]"),
     }
@@ -97,13 +100,27 @@ def _read_tree(root: Path, prefix: Path, pattern: str) -> dict[Path, bytes]:
     return {prefix / path.relative_to(root): path.read_bytes() for path in paths}
 
 
+def _manifest(info: ModelInfo) -> str:
+    """PlatformIO's description of a library. It allows 255 characters of description."""
+    fields = {
+        "name": "edgeaffect",
+        "version": __version__,
+        "description": f"{_SUMMARY} {info.describe_verdict()}"[:255],
+        "keywords": "eeg, mindwave, thinkgear",
+        "frameworks": "*",
+        "platforms": "*",
+        "headers": "edgeaffect.h",
+    }
+    return json.dumps(fields, indent=2) + "\n"
+
+
 def _properties(info: ModelInfo) -> str:
     """Arduino's description of a library."""
     return f"""name=edgeaffect
 version={__version__}
 author=edgeaffect
 maintainer=edgeaffect
-sentence=Emotion estimates from one EEG electrode, with one trained model built in.
+sentence={_SUMMARY}
 paragraph={" ".join(info.describe_verdict().split())}
 category=Data Processing
 url=

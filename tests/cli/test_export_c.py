@@ -23,6 +23,7 @@ def test_prints_sizes_and_carries_the_verdict_and_the_simulated_mark(cli, tmp_pa
     assert "\x1b" not in done.stdout
     assert "simulated" in done.stderr
     assert verdict in (library / "library.properties").read_text()
+    assert verdict in json.loads((library / "library.json").read_text())["description"]
     header = (library / "src" / "edgeaffect_model.h").read_text()
     assert "EDGEAFFECT_SIMULATED 1" in header
     assert "EDGEAFFECT_ABOVE_CHANCE 0" in header

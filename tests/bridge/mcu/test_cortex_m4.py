@@ -108,9 +108,11 @@ def test_arduino_builds_the_sketch_and_it_runs(tmp_path, wire, model):
         check=True,
     )
 
-    start = wire[: 20 * SECOND_BYTES]
+    start = wire[: 15 * SECOND_BYTES] + wire[15 * SECOND_BYTES + 800 : 20 * SECOND_BYTES]
     expected = Engine(model).feed(start)
-    _, *lines = uart_lines(tmp_path / "build" / "TgamSerial.ino.elf", start, 1 + len(expected))
+    _, *lines = uart_lines(tmp_path / "build" / "TgamSerial.ino.elf", start, 2 + len(expected))
+    (loss,) = (line for line in lines if line[0].startswith("Bytes were lost"))
+    lines.remove(loss)
     assert any(each.label for each in expected)
     for (state, *rest), each in zip(lines, expected, strict=True):
         assert state == each.state

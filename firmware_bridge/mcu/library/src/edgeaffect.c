@@ -123,6 +123,11 @@ ea_status edgeaffect_feed(edgeaffect_engine *engine, const uint8_t *bytes, size_
     return EA_OK;
 }
 
+const ea_thinkgear_stats *edgeaffect_link_stats(const edgeaffect_engine *engine)
+{
+    return &engine->decoder.stats;
+}
+
 void edgeaffect_push(edgeaffect_engine *engine, const float *samples, size_t count)
 {
     for (size_t used = 0; used < count; finish_hop(engine)) {

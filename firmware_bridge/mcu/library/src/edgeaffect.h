@@ -61,6 +61,9 @@ void edgeaffect_allow_unfamiliar(edgeaffect_engine *engine, bool allow);
 /* Takes ThinkGear bytes, in any chunking. EA_UNSUPPORTED if the model is not for 512 Hz. */
 ea_status edgeaffect_feed(edgeaffect_engine *engine, const uint8_t *bytes, size_t size);
 
+/* Totals of the bytes given to edgeaffect_feed, such as lost_samples. The listener may call it. */
+const ea_thinkgear_stats *edgeaffect_link_stats(const edgeaffect_engine *engine);
+
 /* Takes another sensor's samples, in counts of 0.2197 microvolts. NaN marks a missing one. */
 void edgeaffect_push(edgeaffect_engine *engine, const float *samples, size_t count);
 

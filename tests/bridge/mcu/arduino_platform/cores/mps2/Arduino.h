@@ -13,6 +13,7 @@ struct Port {
   int read() { return board_read(); }
   void print(const char *text) { board_print(text); }
   void print(float share) { board_print(share > 0.5f ? "likely" : "unsure"); }
+  void print(unsigned long) { board_print("some"); }
   void println(const char *text) { print(text), print("\n"); }
 };
 extern Port Serial, Serial1;
