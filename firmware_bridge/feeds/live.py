@@ -232,7 +232,8 @@ class LiveFeed:
 
     def _restart_clock(self) -> None:
         self.clock.restart()
-        self._set_clock_at, self._setting_s = 0, 0.02
+        self._set_clock_at = 0
+        self._setting_s: float = 0.02
 
     def _note_silence(self) -> None:
         stalls = (self._woke_at - self._heard_at) / self._stall_s
