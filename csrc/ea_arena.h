@@ -12,12 +12,13 @@
 typedef struct {
     unsigned char *base; /* NULL while counting */
     size_t capacity, used;
+    bool filled; /* it already holds what an init function would write, and may be read-only */
 } ea_arena;
 
 /* `memory` may have any alignment, or be NULL to count. */
 static inline ea_arena ea_arena_over(void *memory, size_t bytes)
 {
-    ea_arena arena = {NULL, 0, 0};
+    ea_arena arena = {NULL, 0, 0, false};
     size_t skip = (EA_ALIGNMENT - (size_t)((uintptr_t)memory % EA_ALIGNMENT)) % EA_ALIGNMENT;
     if (memory && bytes >= skip) {
         arena.base = (unsigned char *)memory + skip;
@@ -26,10 +27,23 @@ static inline ea_arena ea_arena_over(void *memory, size_t bytes)
     return arena;
 }
 
+/* A copy, perhaps in flash, of an arena that the same init calls once filled. */
+static inline ea_arena ea_arena_filled(const uint32_t *words)
+{
+    ea_arena arena = {(unsigned char *)(uintptr_t)words, SIZE_MAX, 0, true};
+    return arena;
+}
+
 /* Whether every piece taken so far is real memory. */
 static inline bool ea_arena_fits(const ea_arena *arena)
 {
     return arena->base && arena->used <= arena->capacity;
+}
+
+/* Whether the pieces taken so far are real memory that waits for its tables. */
+static inline bool ea_arena_to_fill(const ea_arena *arena)
+{
+    return ea_arena_fits(arena) && !arena->filled;
 }
 
 /* The bytes that would hold every piece taken so far, at any alignment. */

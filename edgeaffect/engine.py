@@ -42,6 +42,8 @@ class Engine:
     gate: changes to the gate, such as {"blink_counts": 300}; see `Gate.changed`. They apply to a
         model's gate too. With no model or `settings`, the gate is a MindWave's at 512 Hz and
         `Gate.for_sensor`'s other one at any other rate, until `set_sensor` says otherwise.
+    all_features: False saves time by leaving out of `Reading.features` the costly ones that the
+        model does not read, such as the wavelets'. States and labels stay the same.
 
     Raises `SettingsError` for a value out of range, and `ModelError` for a model that cannot be
     loaded, cannot run live or was trained with other settings.
@@ -61,6 +63,7 @@ class Engine:
         simulated: bool = False,
         allow_unfamiliar: bool = False,
         gate: Mapping[str, Any] | None = None,
+        all_features: bool = True,
     ) -> None:
         if not 0 <= min_confidence <= 1:
             raise SettingsError(f"min_confidence must lie from 0 to 1, not {min_confidence!r}.")
@@ -69,6 +72,7 @@ class Engine:
         self._backend = backend
         self._simulated = simulated
         self._allow_unfamiliar = allow_unfamiliar
+        self._lean = not all_features
         self._clock_origin: float | None = None  # Unix seconds at which `t` would be 0.
         self._gate_options = dict(gate or {})
         self._gate_follows_sensor = model is None and settings is None
@@ -242,11 +246,14 @@ class Engine:
         info = None if model is None else model.info
         columns = [] if info is None else summary_columns(info)
         settings = replace(settings, gate=settings.gate.changed(self._gate_options))
-        self._stream = _core.Stream(core_settings(settings), vector_path(), columns, samples_seen)
+        self._stream = _core.Stream(
+            core_settings(settings), vector_path(), columns, samples_seen, self._lean
+        )
+        names = window_names(settings)
         replay.apply_limits(self._stream, settings.gate, self._gate_options, self._limits)
         self._maker = _core.ReadingMaker(
             settings,
-            window_names(settings),
+            {names[place]: place for place in self._stream.computed_features},
             () if info is None else info.classes,
             info.target_probabilities if info and info.targets else None,
             self._min_confidence,

@@ -27,7 +27,7 @@ void ea_dwt_init_filter(ea_dwt *plan, const ea_kernels *kernels, size_t n, const
     plan->scratch = plan->rooms[0] + plan->rooms[1] + ea_padded(kernels, halved);
     plan->low = low;
     plan->high = ea_arena_floats(arena, taps);
-    if (ea_arena_fits(arena))
+    if (ea_arena_to_fill(arena))
         for (size_t j = 0; j < taps; j++)
             plan->high[j] = j % 2 ? -low[taps - 1 - j] : low[taps - 1 - j];
 }

@@ -4,22 +4,26 @@
 
 #define LOG_OF_NO_LENGTH (-87.0f) /* float32 has no normal number much smaller */
 
-static ea_curves lay_out_curves(size_t lanes, size_t n, size_t lag, ea_arena *arena)
+static size_t period_of(size_t lanes, size_t lag)
 {
     size_t period = lag;
     while (period % lanes || period < 3 * lanes)
         period *= 2;
-    float *weights = ea_arena_floats(arena, lanes + period);
-    if (!weights)
-        return (ea_curves){0};
+    return period;
+}
+
+/* Writes one lag's weights from index `at` on. */
+static ea_curves fill_curves(const ea_higuchi *plan, size_t lag, size_t at)
+{
+    size_t lanes = plan->kernels->lanes, n = plan->n, period = period_of(lanes, lag);
     double cube = (double)lag * (double)lag * (double)lag;
     for (size_t i = 0; i < lanes; i++)
-        *weights++ = 0;
+        plan->weights[at++] = 0;
     for (size_t i = 0; i < period; i++) {
         size_t steps = (n - 1 - i % lag) / lag;
-        weights[i] = (float)((double)(n - 1) / ((double)steps * cube));
+        plan->weights[at + i] = (float)((double)(n - 1) / ((double)steps * cube));
     }
-    return (ea_curves){period, (n - lag) / period * period, weights};
+    return (ea_curves){(uint32_t)period, (uint32_t)((n - lag) / period * period), (uint32_t)at};
 }
 
 ea_status ea_higuchi_init(ea_higuchi *plan, const ea_kernels *kernels, size_t n, size_t kmax,
@@ -30,15 +34,20 @@ ea_status ea_higuchi_init(ea_higuchi *plan, const ea_kernels *kernels, size_t n,
     *plan = (ea_higuchi){.kernels = kernels, .n = n, .kmax = kmax};
     plan->curves = ea_arena_take(arena, kmax * sizeof(ea_curves));
     plan->log_lags = ea_arena_floats(arena, kmax);
+    size_t weights = 0;
+    for (size_t lag = 1; lag <= kmax; lag++)
+        weights += kernels->lanes + period_of(kernels->lanes, lag);
+    plan->weights = ea_arena_floats(arena, weights);
+    if (!ea_arena_to_fill(arena))
+        return EA_OK;
+
     double mean_log = 0;
     for (size_t lag = 1; lag <= kmax; lag++)
         mean_log += log((double)lag) / (double)kmax;
-    for (size_t lag = 1; lag <= kmax; lag++) {
-        ea_curves curves = lay_out_curves(kernels->lanes, n, lag, arena);
-        if (ea_arena_fits(arena)) {
-            plan->curves[lag - 1] = curves;
-            plan->log_lags[lag - 1] = (float)(log((double)lag) - mean_log);
-        }
+    for (size_t lag = 1, at = 0; lag <= kmax; lag++) {
+        ea_curves curves = plan->curves[lag - 1] = fill_curves(plan, lag, at);
+        plan->log_lags[lag - 1] = (float)(log((double)lag) - mean_log);
+        at = curves.weights + curves.period;
     }
     return EA_OK;
 }

@@ -16,8 +16,9 @@ typedef struct {
     unsigned observed;
     float line_hz[EA_MAINS_HARMONICS]; /* 0 where a harmonic is absent */
     float *prominence; /* per bin near a harmonic: its running mean power over its neighbours' */
+    uint16_t places[2][EA_MAINS_HARMONICS]; /* where each line's bins start there: 50 Hz, then 60 */
     size_t scratch;    /* floats that a call needs */
-    bool folds;        /* set this to remove harmonics beyond half the rate too, where they land */
+    bool folds;        /* harmonics beyond half the rate are removed too, where they land */
 } ea_mains;
 
 /* Where a line at `hz` shows on a board with no anti-aliasing filter. 0 if that is among the
@@ -29,7 +30,7 @@ static inline float ea_mains_alias(float hz, float rate_hz)
     return hz < 47 ? 0 : hz;
 }
 
-ea_status ea_mains_init(ea_mains *mains, const ea_spectrum *spectrum, int setting_hz,
+ea_status ea_mains_init(ea_mains *mains, const ea_spectrum *spectrum, int setting_hz, bool folds,
                         ea_arena *arena);
 
 /* Updates the lines from one window. Successive windows should not overlap. */

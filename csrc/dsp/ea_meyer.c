@@ -51,7 +51,7 @@ ea_status ea_meyer_init(ea_meyer *plan, const ea_kernels *kernels, size_t n, flo
                        arena);
     plan->scratch = n + 2 * plan->reach + plan->dwt.scratch;
     plan->low_pass = ea_arena_floats(arena, plan->reach + 1);
-    if (ea_arena_fits(arena))
+    if (ea_arena_to_fill(arena))
         design_low_pass(plan->low_pass, plan->reach, rate_hz);
     return EA_OK;
 }

@@ -25,7 +25,7 @@ ea_status ea_savgol_init(ea_savgol *plan, const ea_kernels *kernels, size_t leng
     *plan = (ea_savgol){.kernels = kernels, .length = length, .order = order};
     plan->basis = ea_arena_floats(arena, (order + 1) * length);
     plan->taps = ea_arena_floats(arena, half + 1);
-    if (!ea_arena_fits(arena))
+    if (!ea_arena_to_fill(arena))
         return EA_OK;
 
     double centre[EA_SAVGOL_MAX_ORDER + 1], here[EA_SAVGOL_MAX_ORDER + 1];

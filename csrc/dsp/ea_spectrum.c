@@ -7,17 +7,18 @@
 static void fill_fft_tables(ea_spectrum *plan)
 {
     size_t half = plan->n / 2, rows = half / plan->kernels->lanes;
-    unsigned bits = ea_log2(rows / 4);
-    for (size_t index = 0; index < rows / 4; index++) {
-        plan->reversed[index] = 0;
-        for (unsigned bit = 0; bit < bits; bit++)
-            plan->reversed[index] |= (uint32_t)(index >> bit & 1) << (bits - 1 - bit);
-    }
     for (size_t gap = rows; gap < half; gap *= 2)
         for (size_t k = 0; k < gap; k++) {
             plan->late_twiddles[2 * gap + k] = plan->cosines[k * (half / gap)];
             plan->late_twiddles[3 * gap + k] = plan->sines[k * (half / gap)];
         }
+}
+
+/* The floats of scratch that the bins take, before the transform's own. */
+static size_t room_for_bins(const ea_spectrum *plan)
+{
+    bool in_place = plan->half_bits && plan->kernels->lanes == 1;
+    return in_place ? 0 : ea_padded(plan->kernels, plan->n / 2 + 1);
 }
 
 ea_status ea_spectrum_init(ea_spectrum *plan, const ea_kernels *kernels, size_t n, float rate_hz,
@@ -30,14 +31,14 @@ ea_status ea_spectrum_init(ea_spectrum *plan, const ea_kernels *kernels, size_t 
     size_t turns = fast ? n / 2 : n;
     size_t work = fast ? (lanes > 1 ? 4 : 2) * (n / 2 + lanes) : ea_padded(kernels, n);
     *plan = (ea_spectrum){.kernels = kernels, .n = n, .rate_hz = rate_hz};
-    plan->scratch = ea_padded(kernels, n / 2 + 1) + work;
     plan->half_bits = fast ? ea_log2(n / 2) : 0;
+    plan->scratch = room_for_bins(plan) + work;
     plan->taper = ea_arena_floats(arena, n);
     plan->cosines = ea_arena_floats(arena, turns);
     plan->sines = ea_arena_floats(arena, turns);
     plan->late_twiddles = ea_arena_floats(arena, fast && lanes > 1 ? n : 0);
-    plan->reversed = ea_arena_take(arena, fast ? n / (8 * lanes) * sizeof(uint32_t) : 0);
-    if (!ea_arena_fits(arena))
+    plan->gain = ea_arena_floats(arena, 1);
+    if (!ea_arena_to_fill(arena))
         return EA_OK;
 
     double energy = 0;
@@ -46,7 +47,7 @@ ea_status ea_spectrum_init(ea_spectrum *plan, const ea_kernels *kernels, size_t 
         plan->taper[i] = (float)weight;
         energy += weight * weight;
     }
-    plan->gain = (float)(2 / (energy * (double)n));
+    *plan->gain = (float)(2 / (energy * (double)n));
     for (size_t i = 0; i < turns; i++) {
         plan->cosines[i] = (float)cos(2 * EA_PI * (double)i / (double)n);
         plan->sines[i] = (float)-sin(2 * EA_PI * (double)i / (double)n);
@@ -72,7 +73,7 @@ ea_band ea_spectrum_band(const ea_spectrum *plan, float low_hz, float high_hz)
 const float *ea_spectrum_run(const ea_spectrum *plan, const float *x, float mean, size_t bins,
                              float *scratch)
 {
-    float *work = scratch + ea_padded(plan->kernels, plan->n / 2 + 1);
+    float *work = scratch + room_for_bins(plan);
     if (plan->half_bits)
         plan->kernels->fft_power(plan, x, mean, bins, work, scratch);
     else
@@ -95,7 +96,7 @@ float ea_spectrum_power(const ea_spectrum *plan, const float *magnitudes, ea_ban
         total -= magnitudes[0] / 2;
     if (2 * (band.stop - 1) == plan->n)
         total -= magnitudes[band.stop - 1] / 2;
-    return total * plan->gain;
+    return total * *plan->gain;
 }
 
 void ea_band_powers(const ea_spectrum *plan, const float *x, const ea_band *bands, size_t count,

@@ -80,12 +80,12 @@ static void extremes(const float *x, size_t n, float *low, float *high)
     float lowest[LANES], highest[LANES];
     vec_store(lowest, vec_min(vec_min(lows[0], lows[1]), vec_min(lows[2], lows[3])));
     vec_store(highest, vec_max(vec_max(highs[0], highs[1]), vec_max(highs[2], highs[3])));
-    float least = lowest[0], most = highest[0];
+    float bottom = lowest[0], most = highest[0];
     for (size_t lane = 1; lane < LANES; lane++) {
-        least = lowest[lane] < least ? lowest[lane] : least;
+        bottom = lowest[lane] < bottom ? lowest[lane] : bottom;
         most = highest[lane] > most ? highest[lane] : most;
     }
-    *low = least;
+    *low = bottom;
     *high = most;
 }
 
@@ -100,6 +100,54 @@ static void mix(const float *a, float a_gain, const float *b, float b_gain, floa
     }
     for (; i < n; i++)
         out[i] = offset + a[i] * a_gain + b[i] * b_gain;
+}
+
+/* out = x + offset */
+static void shift(const float *x, float offset, size_t n, float *out)
+{
+    size_t i = 0;
+    for (; i + STEP <= n; i += STEP) {
+        vec v[EA_UNROLL];
+        UNROLLED(u) v[u] = vec_add(vec_load(x + i + u * LANES), vec_set(offset));
+        UNROLLED(u) vec_store(out + i + u * LANES, v[u]);
+    }
+    for (; i < n; i++)
+        out[i] = x[i] + offset;
+}
+
+/* The dot products of x with a and with b. */
+static void dot_pair(const float *x, const float *a, const float *b, size_t n, float sums[2])
+{
+    vec with_a = vec_set(0), with_b = with_a;
+    size_t i = 0;
+    for (; i + STEP <= n; i += STEP)
+        UNROLLED(u)
+        {
+            vec v = vec_load(x + i + u * LANES);
+            with_a = vec_add_product(with_a, v, vec_load(a + i + u * LANES));
+            with_b = vec_add_product(with_b, v, vec_load(b + i + u * LANES));
+        }
+    sums[0] = vec_sum(with_a);
+    sums[1] = vec_sum(with_b);
+    for (; i < n; i++) {
+        sums[0] += x[i] * a[i];
+        sums[1] += x[i] * b[i];
+    }
+}
+
+/* x -= a_gain * a + b_gain * b */
+static void subtract_pair(float *x, const float *a, float a_gain, const float *b, float b_gain, size_t n)
+{
+    size_t i = 0;
+    for (; i + STEP <= n; i += STEP) {
+        vec v[EA_UNROLL];
+        UNROLLED(u) v[u] = vec_load(x + i + u * LANES);
+        UNROLLED(u) v[u] = vec_sub_product(v[u], vec_load(a + i + u * LANES), vec_set(a_gain));
+        UNROLLED(u) v[u] = vec_sub_product(v[u], vec_load(b + i + u * LANES), vec_set(b_gain));
+        UNROLLED(u) vec_store(x + i + u * LANES, v[u]);
+    }
+    for (; i < n; i++)
+        x[i] -= a[i] * a_gain + b[i] * b_gain;
 }
 
 /* Natural logarithms in place, in a form that compilers vectorise. Zero gives about -88. */
@@ -132,7 +180,7 @@ static inline void add_powers(vec v, vec sums[4])
 /* Sums of the first four powers of (x - pivot) * scale; `scale` is a power of two. */
 static ea_powers power_sums(const float *x, size_t n, float pivot, float scale)
 {
-    vec gain = vec_set(scale), shift = vec_set(-pivot * scale), zero = vec_set(0);
+    vec gain = vec_set(scale), offset = vec_set(-pivot * scale), zero = vec_set(0);
     vec first[4] = {zero, zero, zero, zero}, second[4] = {zero, zero, zero, zero};
     size_t i = 0;
     if (pivot == 0 && scale == 1)
@@ -141,9 +189,9 @@ static ea_powers power_sums(const float *x, size_t n, float pivot, float scale)
             add_powers(vec_load(x + i + LANES), second);
         }
     for (; i + LANES <= n; i += LANES)
-        add_powers(vec_add_product(shift, vec_load(x + i), gain), first);
+        add_powers(vec_add_product(offset, vec_load(x + i), gain), first);
     if (i < n) {
-        vec tail = vec_add_product(shift, vec_load_tail(x, n, n - i), gain);
+        vec tail = vec_add_product(offset, vec_load_tail(x, n, n - i), gain);
         add_powers(vec_keep_last(tail, n - i), second);
     }
     UNROLLED(power) first[power] = vec_add(first[power], second[power]);

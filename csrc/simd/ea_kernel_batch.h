@@ -123,7 +123,7 @@ static void curve_lengths_lanes(const ea_higuchi *plan, const vec *rows, ea_batc
         vec length = vec_set(0);
         for (size_t start = 0; start < lag; start++)
             length = vec_add_product(length, curve_lanes(rows + start, plan->n - start, lag),
-                                     vec_set(plan->curves[lag - 1].weights[start]));
+                                     vec_set(plan->weights[plan->curves[lag - 1].weights + start]));
         vec_store(sums->lengths[lag - 1], length);
     }
 }
@@ -140,9 +140,9 @@ static void fft_power_lanes(const ea_spectrum *plan, const vec *rows, size_t bin
 {
     size_t count = plan->n / 2, groups = count / (4 * LANES);
     carray z = {(float *)work, (float *)(work + count)};
-    for (size_t group = 0; group < groups; group++)
+    for (size_t group = 0, from = 0; group < groups; group++, from = next_reversed(from, groups))
         for (size_t lane = 0; lane < LANES; lane++) {
-            size_t i = 2 * (reversed_lane(lane) * groups + plan->reversed[group]);
+            size_t i = 2 * (reversed_lane(lane) * groups + from);
             cvec points[4];
             UNROLLED(u) points[u] = packed_rows(plan, rows, i + u * count / 2);
             store_four(z, group * LANES + lane, points);

@@ -16,18 +16,18 @@ INLINED vec curve_columns(const float *x, size_t steps, size_t lag, size_t perio
     return vec_add(length, weighted);
 }
 
-INLINED vec whole_periods(const float *x, size_t steps, size_t lag, const ea_curves *curves, vec length)
+INLINED vec whole_periods(const float *x, size_t steps, size_t lag, size_t period, const float *weights,
+                          vec length)
 {
-    size_t period = curves->period;
     for (size_t i = 0, columns; i < period; i += columns * LANES) {
         size_t left = (period - i) / LANES;
         columns = left <= 5 ? left : left == 6 ? 3 : 4;
         if (columns == 3)
-            length = curve_columns(x + i, steps, lag, period, curves->weights + i, 3, length);
+            length = curve_columns(x + i, steps, lag, period, weights + i, 3, length);
         else if (columns == 4)
-            length = curve_columns(x + i, steps, lag, period, curves->weights + i, 4, length);
+            length = curve_columns(x + i, steps, lag, period, weights + i, 4, length);
         else
-            length = curve_columns(x + i, steps, lag, period, curves->weights + i, 5, length);
+            length = curve_columns(x + i, steps, lag, period, weights + i, 5, length);
     }
     return length;
 }
@@ -52,11 +52,12 @@ static void curve_lengths(const ea_higuchi *plan, const float *x, float *lengths
 {
     for (size_t lag = 1; lag <= plan->kmax; lag++) {
         const ea_curves *curves = &plan->curves[lag - 1];
-        size_t steps = plan->n - lag, whole = curves->whole;
-        size_t block = 256 * curves->period; /* in longer sums float32 would lose digits */
-        vec length = last_steps(x + whole, steps - whole, steps, lag, curves->weights);
+        const float *weights = plan->weights + curves->weights;
+        size_t steps = plan->n - lag, whole = curves->whole, period = curves->period;
+        size_t block = 256 * period; /* in longer sums float32 would lose digits */
+        vec length = last_steps(x + whole, steps - whole, steps, lag, weights);
         for (size_t i = 0; i < whole; i += block)
-            length = whole_periods(x + i, whole - i < block ? whole - i : block, lag, curves, length);
+            length = whole_periods(x + i, least(whole - i, block), lag, period, weights, length);
         lengths[lag - 1] = vec_sum(length);
     }
 }

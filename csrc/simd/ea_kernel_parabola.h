@@ -7,8 +7,6 @@
 #define PARABOLA_MIN_HALF 8u /* shorter filters are cheap as they are */
 #define PARABOLA_MAX_HALF 36u
 
-static inline size_t least(size_t a, size_t b) { return a < b ? a : b; }
-
 /* rows[i] gets x[starts[lane] + i] less x[starts[lane]], which it returns. count >= LANES. */
 static inline vec gather_stretches(const float *x, const size_t *starts, size_t count, vec *rows)
 {

@@ -29,11 +29,18 @@ static inline cvec cvec_sub(cvec a, cvec b) { return (cvec){vec_sub(a.re, b.re),
 /* a, b = a + w b, a - w b */
 static inline void butterfly(cvec *a, cvec *b, cvec w)
 {
+#if LANES == 1 /* with no fused multiply-add, this form takes fewer operations */
+    cvec turned = {vec_sub_product(vec_mul(w.re, b->re), w.im, b->im),
+                   vec_add_product(vec_mul(w.re, b->im), w.im, b->re)};
+    *b = cvec_sub(*a, turned);
+    *a = cvec_add(*a, turned);
+#else
     vec two = vec_set(2);
     cvec sum = {vec_sub_product(vec_add_product(a->re, w.re, b->re), w.im, b->im),
                 vec_add_product(vec_add_product(a->im, w.re, b->im), w.im, b->re)};
     *b = (cvec){vec_sub(vec_mul(two, a->re), sum.re), vec_sub(vec_mul(two, a->im), sum.im)};
     *a = sum;
+#endif
 }
 
 /* The twiddles of the pass whose butterflies are `gap` floats apart, from offset k. */
@@ -102,12 +109,21 @@ INLINED void store_four(carray z, size_t index, const cvec points[4])
                (cvec){vec_sub(even_step.re, odd_step.im), vec_add(even_step.im, odd_step.re)});
 }
 
+/* Counts up to `count`, a power of two, with the order of the bits reversed. */
+static inline size_t next_reversed(size_t index, size_t count)
+{
+    size_t bit = count / 2;
+    for (; index & bit; bit /= 2)
+        index ^= bit;
+    return index | bit;
+}
+
 /* Loads rows in bit-reversed order. */
 static inline void pack(const ea_spectrum *plan, const float *x, float mean, carray z)
 {
-    size_t quarter = plan->n / 4;
-    for (size_t index = 0; index < quarter / (2 * LANES); index++) {
-        size_t i = 2 * LANES * (size_t)plan->reversed[index];
+    size_t quarter = plan->n / 4, count = quarter / (2 * LANES);
+    for (size_t index = 0, from = 0; index < count; index++, from = next_reversed(from, count)) {
+        size_t i = 2 * LANES * from;
         cvec points[4];
         UNROLLED(u) points[u] = packed(plan, x, vec_set(mean), i + u * quarter);
         store_four(z, index, points);
@@ -140,6 +156,12 @@ static inline vec real_power(cvec a, cvec mirror, cvec turn)
     return vec_mul(vec_add_product(vec_mul(even.re, even.re), even.im, even.im), vec_set(0.25f));
 }
 
+static inline cvec turn_at(const ea_spectrum *plan, size_t bin)
+{
+    return (cvec){vec_load(plan->cosines + bin), vec_load(plan->sines + bin)};
+}
+
+/* With one lane, `power` is `scratch`: the bins replace the transform. */
 static void fft_power(const ea_spectrum *plan, const float *x, float mean, size_t bins,
                       float *scratch, float *power)
 {
@@ -157,14 +179,18 @@ static void fft_power(const ea_spectrum *plan, const float *x, float mean, size_
 
     z.re[count] = z.re[0];
     z.im[count] = z.im[0];
-    for (size_t k = 0; k < bins && k < count; k += LANES) {
-        cvec a = cvec_load(z, k), mirror = cvec_load(z, count - k - (LANES - 1));
+    float top = (z.re[0] - z.im[0]) * (z.re[0] - z.im[0]);
+    /* In place, a bin and its mirror image must be taken together. */
+    for (size_t k = 0; k < bins && k < (LANES > 1 ? count : count / 2 + 1); k += LANES) {
+        size_t opposite = count - k - (LANES - 1);
+        cvec a = cvec_load(z, k), mirror = cvec_load(z, opposite);
         mirror = (cvec){vec_reverse(mirror.re), vec_reverse(mirror.im)};
-        cvec turn = {vec_load(plan->cosines + k), vec_load(plan->sines + k)};
-        vec_store(power + k, real_power(a, mirror, turn));
+        vec_store(power + k, real_power(a, mirror, turn_at(plan, k)));
+        if (LANES == 1 && k > 0 && opposite < bins)
+            vec_store(power + opposite, real_power(mirror, a, turn_at(plan, opposite)));
     }
     if (bins > count)
-        power[count] = (z.re[0] - z.im[0]) * (z.re[0] - z.im[0]);
+        power[count] = top;
 }
 
 static inline size_t turn_by(size_t turn, size_t step, size_t n)

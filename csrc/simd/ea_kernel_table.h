@@ -18,6 +18,8 @@
 #define UNROLLED(u) UNROLL(4) for (size_t u = 0; u < EA_UNROLL; u++)
 #define EACH_LANE(lane) UNROLL(8) for (size_t lane = 0; lane < LANES; lane++)
 
+static inline size_t least(size_t a, size_t b) { return a < b ? a : b; }
+
 static inline vec vec_fold(const vec parts[EA_UNROLL])
 {
     return vec_add(vec_add(parts[0], parts[1]), vec_add(parts[2], parts[3]));
@@ -42,6 +44,9 @@ const ea_kernels KERNELS = {
     .squared_distance = squared_distance,
     .extremes = extremes,
     .mix = mix,
+    .shift = shift,
+    .dot_pair = dot_pair,
+    .subtract_pair = subtract_pair,
     .power_sums = power_sums,
     .difference_sums = difference_sums,
     .symmetric_filter = symmetric_filter,
@@ -54,6 +59,8 @@ const ea_kernels KERNELS = {
     .dft_power = dft_power,
     .summarise = summarise,
 #if LANES > 1
+    .sorted_insert = sorted_insert,
+    .sorted_remove = sorted_remove,
     .batch_sums = batch_sums,
 #endif
 };

@@ -40,6 +40,10 @@ struct ea_kernels {
     void (*extremes)(const float *x, size_t n, float *low, float *high);
     void (*mix)(const float *a, float a_gain, const float *b, float b_gain, float offset, size_t n,
                 float *out);
+    void (*shift)(const float *x, float offset, size_t n, float *out);
+    void (*dot_pair)(const float *x, const float *a, const float *b, size_t n, float sums[2]);
+    void (*subtract_pair)(float *x, const float *a, float a_gain, const float *b, float b_gain,
+                          size_t n);
     void (*logarithms)(float *x, size_t n);
     ea_powers (*power_sums)(const float *x, size_t n, float pivot, float scale);
     void (*difference_sums)(const float *x, size_t n, float sums[2]);
@@ -60,9 +64,10 @@ struct ea_kernels {
                       float *scratch, float *power_padded);
     void (*dft_power)(const ea_spectrum *plan, const float *x, float mean, size_t bins,
                       float *scratch, float *power_padded);
-    /* ea_kernel_summary.h */
-    void (*summarise)(const float *rows, size_t stride, size_t columns,
-                      const unsigned short *chosen, size_t count, float *scratch, float *stats);
+    /* ea_kernel_summary.h; the last two are NULL with one lane */
+    void (*summarise)(const float *sorted, size_t count, float *stats);
+    void (*sorted_insert)(float *sorted, size_t count, const float *values);
+    void (*sorted_remove)(float *sorted, size_t count, const float *values);
     /* ea_kernel_batch.h; NULL with one lane */
     void (*batch_sums)(const ea_batch_plan *plan, const float *windows, float *scratch,
                        ea_batch_sums *sums);

@@ -26,6 +26,12 @@ static inline vec vec_sub_product(vec sum, vec a, vec b) { return _mm256_fnmadd_
 static inline vec vec_min(vec a, vec b) { return _mm256_min_ps(a, b); }
 static inline vec vec_max(vec a, vec b) { return _mm256_max_ps(a, b); }
 
+/* a < b ? then : otherwise */
+static inline vec vec_if_less(vec a, vec b, vec then, vec otherwise)
+{
+    return _mm256_blendv_ps(otherwise, then, _mm256_cmp_ps(a, b, _CMP_LT_OQ));
+}
+
 static inline vec vec_load(const float *from)
 {
     vec v = _mm256_loadu_ps(from);

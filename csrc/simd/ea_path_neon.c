@@ -19,6 +19,12 @@ static inline vec vec_distance(vec a, vec b) { return vabdq_f32(a, b); }
 static inline vec vec_min(vec a, vec b) { return vminq_f32(a, b); }
 static inline vec vec_max(vec a, vec b) { return vmaxq_f32(a, b); }
 
+/* a < b ? then : otherwise */
+static inline vec vec_if_less(vec a, vec b, vec then, vec otherwise)
+{
+    return vbslq_f32(vcltq_f32(a, b), then, otherwise);
+}
+
 #if defined(__ARM_FEATURE_FMA) || defined(_M_ARM64)
 static inline vec vec_add_product(vec sum, vec a, vec b) { return vfmaq_f32(sum, a, b); }
 static inline vec vec_sub_product(vec sum, vec a, vec b) { return vfmsq_f32(sum, a, b); }

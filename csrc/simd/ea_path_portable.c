@@ -2,6 +2,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "ea_arithmetic.h"
 #include "ea_path.h"
 
 typedef float vec;
@@ -11,14 +12,14 @@ static inline vec vec_set(float value) { return value; }
 static inline vec vec_load(const float *from) { return *from; }
 static inline vec vec_load_doubles(const double *from) { return (float)*from; }
 static inline void vec_store(float *to, vec v) { *to = v; }
-static inline vec vec_add(vec a, vec b) { return a + b; }
-static inline vec vec_sub(vec a, vec b) { return a - b; }
-static inline vec vec_mul(vec a, vec b) { return a * b; }
-static inline vec vec_add_product(vec sum, vec a, vec b) { return sum + a * b; }
-static inline vec vec_sub_product(vec sum, vec a, vec b) { return sum - a * b; }
-static inline vec vec_distance(vec a, vec b) { return fabsf(a - b); }
-static inline vec vec_min(vec a, vec b) { return a < b ? a : b; }
-static inline vec vec_max(vec a, vec b) { return a < b ? b : a; }
+static inline vec vec_add(vec a, vec b) { return ea_add(a, b); }
+static inline vec vec_sub(vec a, vec b) { return ea_add(a, -b); }
+static inline vec vec_mul(vec a, vec b) { return ea_multiply(a, b); }
+static inline vec vec_add_product(vec sum, vec a, vec b) { return vec_add(sum, vec_mul(a, b)); }
+static inline vec vec_sub_product(vec sum, vec a, vec b) { return vec_sub(sum, vec_mul(a, b)); }
+static inline vec vec_distance(vec a, vec b) { return fabsf(vec_sub(a, b)); }
+static inline vec vec_min(vec a, vec b) { return ea_less(a, b) ? a : b; }
+static inline vec vec_max(vec a, vec b) { return ea_less(a, b) ? b : a; }
 static inline vec vec_reverse(vec v) { return v; }
 static inline float vec_sum(vec v) { return v; }
 
@@ -33,7 +34,7 @@ static inline void vec_unzip(vec a, vec b, vec *even, vec *odd)
 }
 
 /* The sums of neighbouring elements of `a` followed by `b`. */
-static inline vec vec_add_pairs(vec a, vec b) { return a + b; }
+static inline vec vec_add_pairs(vec a, vec b) { return ea_add(a, b); }
 
 /* Two vectors' worth of pair[0], pair[1], pair[0], ... */
 static inline void vec_alternate(const float *pair, vec out[2])

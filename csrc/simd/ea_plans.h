@@ -14,25 +14,25 @@ typedef struct {
     size_t n;
     size_t scratch; /* floats that a call needs */
     float rate_hz;
-    float gain;       /* from a bin's squared magnitude to its share of the variance */
+    float *gain;      /* from a bin's squared magnitude to its share of the variance */
     size_t half_bits; /* log2(n / 2) when the FFT serves this n, else 0 */
     float *taper;
     float *cosines, *sines; /* of -2 pi i / n */
     float *late_twiddles;   /* for a gap g: g cosines, then g sines, from index 2 g */
-    uint32_t *reversed;
 } ea_spectrum;
 
-/* The curves of one lag. */
+/* The curves of one lag. It holds no pointer or size_t, so that it is the same on every CPU. */
 typedef struct {
-    size_t period;  /* whole vectors, three or more, after which each lane meets its curve again */
-    size_t whole;   /* the steps in whole periods */
-    float *weights; /* a period of what normalises a step by its own curve, after a vector of zeros */
+    uint32_t period;  /* whole vectors, three or more, after which each lane meets its curve again */
+    uint32_t whole;   /* the steps in whole periods */
+    uint32_t weights; /* where its own start in the plan's */
 } ea_curves;
 
 typedef struct {
     const ea_kernels *kernels;
     size_t n, kmax;
     ea_curves *curves;
+    float *weights; /* per lag: a vector of zeros, then a period of what normalises a step by its curve */
     float *log_lags; /* less their mean */
 } ea_higuchi;
 

@@ -41,17 +41,34 @@ ea_status ea_features_init(ea_features *plan, const ea_kernels *kernels,
     plan->muscle_band = ea_spectrum_band(&plan->spectrum, MUSCLE_LOW_HZ, MUSCLE_HIGH_HZ);
     plan->bins = larger(plan->bands[EA_BANDS - 1].stop, plan->muscle_band.stop);
     plan->count = EA_F_WAVELETS + (plan->dwt.levels + 1) * EA_MOMENTS;
-    plan->scratch = larger(n, larger(plan->spectrum.scratch, plan->dwt.scratch));
-    if (plan->subtrial_stats) {
-        plan->count += EA_SUBTRIAL_STATS;
-        plan->scratch = larger(plan->scratch, n + plan->meyer.scratch);
-    }
+    plan->count += plan->subtrial_stats ? EA_SUBTRIAL_STATS : 0;
+    ea_features_choose(plan, ~0u);
     return EA_OK;
+}
+
+unsigned ea_features_group(const ea_features *plan, size_t feature)
+{
+    if (feature >= EA_F_WAVELETS)
+        return feature < EA_F_WAVELETS + (plan->dwt.levels + 1) * EA_MOMENTS ? EA_GROUP_WAVELETS
+                                                                             : EA_GROUP_SUBTRIALS;
+    if (feature >= EA_F_MOBILITY && feature <= EA_F_KURTOSIS)
+        return EA_GROUP_SHAPE;
+    return feature == EA_F_HIGUCHI ? EA_GROUP_HIGUCHI : 0;
+}
+
+void ea_features_choose(ea_features *plan, unsigned groups)
+{
+    plan->groups = plan->subtrial_stats ? groups : groups & ~(unsigned)EA_GROUP_SUBTRIALS;
+    plan->scratch = larger(plan->n, plan->spectrum.scratch);
+    if (plan->groups & EA_GROUP_WAVELETS)
+        plan->scratch = larger(plan->scratch, plan->dwt.scratch);
+    if (plan->groups & EA_GROUP_SUBTRIALS)
+        plan->scratch = larger(plan->scratch, plan->n + plan->meyer.scratch);
 }
 
 void ea_features_centre(const ea_features *plan, const float *x, float *centred)
 {
-    plan->kernels->mix(x, 1, x, 0, -ea_mean(plan->kernels, x, plan->n), plan->n, centred);
+    plan->kernels->shift(x, -ea_mean(plan->kernels, x, plan->n), plan->n, centred);
 }
 
 void ea_features_measure(const ea_features *plan, const float *x, float *smooth, float *row)
@@ -102,14 +119,18 @@ void ea_features_shape(const ea_features *plan, const float *x, const float mome
 void ea_features_describe(const ea_features *plan, const float *x, float *scratch, float *row)
 {
     float moments[EA_MOMENTS], squares[2];
-    ea_moments(plan->kernels, x, plan->n, 0, moments);
-    plan->kernels->difference_sums(x, plan->n, squares);
-    ea_features_shape(plan, x, moments, squares, row);
-    float mean = moments[EA_MEAN];
+    if (plan->groups & EA_GROUP_SHAPE) {
+        ea_moments(plan->kernels, x, plan->n, 0, moments);
+        plan->kernels->difference_sums(x, plan->n, squares);
+        ea_features_shape(plan, x, moments, squares, row);
+    }
+    float mean = plan->groups & EA_GROUP_SHAPE ? moments[EA_MEAN] : ea_mean(plan->kernels, x, plan->n);
     ea_features_bands(plan, ea_spectrum_run(&plan->spectrum, x, mean, plan->bins, scratch), row);
-    row[EA_F_HIGUCHI] = ea_higuchi_run(&plan->higuchi, x, scratch);
-    ea_dwt_run(&plan->dwt, x, scratch, row + EA_F_WAVELETS);
-    if (plan->subtrial_stats) {
+    if (plan->groups & EA_GROUP_HIGUCHI)
+        row[EA_F_HIGUCHI] = ea_higuchi_run(&plan->higuchi, x, scratch);
+    if (plan->groups & EA_GROUP_WAVELETS)
+        ea_dwt_run(&plan->dwt, x, scratch, row + EA_F_WAVELETS);
+    if (plan->groups & EA_GROUP_SUBTRIALS) {
         float *detail = scratch, *rest = scratch + plan->n;
         ea_meyer_detail(&plan->meyer, x, rest, detail);
         ea_subtrial_stats(plan->kernels, detail, plan->n, rest,

@@ -31,6 +31,9 @@ enum {
     EA_F_WAVELETS
 };
 
+/* The costly groups of features, as bits. The gate needs all the others. */
+enum { EA_GROUP_HIGUCHI = 1, EA_GROUP_SHAPE = 2, EA_GROUP_WAVELETS = 4, EA_GROUP_SUBTRIALS = 8 };
+
 typedef struct {
     const ea_kernels *kernels;
     size_t n;
@@ -44,10 +47,19 @@ typedef struct {
     ea_dwt dwt;
     bool subtrial_stats;
     ea_meyer meyer;
+    unsigned groups; /* those that are computed */
 } ea_features;
 
+/* The plan only reads the arena afterwards, and puts no pointers in it. */
 ea_status ea_features_init(ea_features *plan, const ea_kernels *kernels,
                            const ea_settings *settings, ea_arena *arena);
+
+/* The EA_GROUP_ bit of a place in a row, or 0. */
+unsigned ea_features_group(const ea_features *plan, size_t feature);
+
+/* Computes only these groups from now on, which may take less scratch. The others' places in a
+ * row are left as they are. */
+void ea_features_choose(ea_features *plan, unsigned groups);
 
 /* Copies x without its mean. */
 void ea_features_centre(const ea_features *plan, const float *x, float *centred);

@@ -9,29 +9,45 @@
 #define FEED_SAMPLES 64u
 #define ESENSE_FRESH_S 2.5f /* reports come once a second, and one may be lost */
 
-static ea_status lay_out(ea_stream *stream, const ea_settings *settings, ea_path path,
-                         ea_arena *arena)
+static const ea_needs everything = {0};
+
+static unsigned needed_groups(const ea_features *features, const ea_needs *needs)
+{
+    unsigned groups = 0;
+    for (size_t feature = 0; feature < features->count; feature++)
+        if (!needs->lean || ea_span_reads(needs, features->count, feature))
+            groups |= ea_features_group(features, feature);
+    return groups;
+}
+
+static ea_status lay_out(ea_stream *stream, const ea_settings *settings, const ea_needs *needs,
+                         ea_path path, ea_arena *arena)
 {
     const ea_kernels *kernels = ea_kernels_for(path);
     if (!kernels)
         return EA_UNSUPPORTED;
-    *stream = (ea_stream){.settings = *settings, .poor_signal = -1};
+    ea_arena stored = ea_arena_filled(needs->tables);
+    memset(stream, 0, sizeof *stream);
+    stream->settings = *settings;
+    stream->poor_signal = -1;
     if (settings->hop < 1 || settings->hop > settings->window || settings->min_windows < 1 ||
         settings->min_windows > settings->span_windows ||
         settings->span_windows > MAX_SPAN_WINDOWS || settings->blinks > EA_BLINKS_SUBTRACT ||
-        ea_features_init(&stream->features, kernels, settings, arena) ||
-        ea_mains_init(&stream->mains, &stream->features.spectrum, (int)settings->mains_hz, arena))
+        ea_features_init(&stream->features, kernels, settings, needs->tables ? &stored : arena) ||
+        ea_mains_init(&stream->mains, &stream->features.spectrum, (int)settings->mains_hz,
+                      settings->conditioning, arena) ||
+        ea_span_init(&stream->span, kernels, settings->span_windows, stream->features.count,
+                     (float)settings->hop / settings->rate_hz, needs, arena))
         return EA_BAD_ARGUMENT;
-    stream->mains.folds = settings->conditioning;
+    ea_features_choose(&stream->features, needed_groups(&stream->features, needs));
     ea_gate_init(&stream->gate, settings);
     ea_blink_init(&stream->blink, settings->rate_hz, settings->blink_counts, settings->conditioning);
-    ea_span_init(&stream->span, kernels, settings->span_windows, stream->features.count,
-                 (float)settings->hop / settings->rate_hz, arena);
 
     size_t scratch = stream->features.scratch;
     scratch = stream->mains.scratch > scratch ? stream->mains.scratch : scratch;
     scratch = stream->span.scratch > scratch ? stream->span.scratch : scratch;
     stream->scratch = ea_arena_floats(arena, scratch);
+    stream->row = ea_arena_floats(arena, stream->features.count);
     stream->raw = ea_arena_floats(arena, settings->window);
     stream->clean = ea_arena_floats(arena, settings->window);
     if (settings->conditioning) {
@@ -42,23 +58,36 @@ static ea_status lay_out(ea_stream *stream, const ea_settings *settings, ea_path
     return EA_OK;
 }
 
-size_t ea_stream_size(const ea_settings *settings, ea_path path)
+size_t ea_stream_size_for(const ea_settings *settings, const ea_needs *needs, ea_path path)
 {
     ea_stream stream;
     ea_arena counter = ea_arena_over(NULL, 0);
-    return lay_out(&stream, settings, path, &counter) ? 0 : ea_arena_needed(&counter);
+    return lay_out(&stream, settings, needs, path, &counter) ? 0 : ea_arena_needed(&counter);
+}
+
+size_t ea_stream_size(const ea_settings *settings, ea_path path)
+{
+    return ea_stream_size_for(settings, &everything, path);
 }
 
 ea_status ea_stream_init(ea_stream *stream, const ea_settings *settings, ea_path path, void *memory,
                          size_t bytes)
 {
+    return ea_stream_init_for(stream, settings, &everything, path, memory, bytes);
+}
+
+ea_status ea_stream_init_for(ea_stream *stream, const ea_settings *settings, const ea_needs *needs,
+                             ea_path path, void *memory, size_t bytes)
+{
     ea_arena arena = ea_arena_over(memory, bytes);
-    ea_status status = lay_out(stream, settings, path, &arena);
+    ea_status status = lay_out(stream, settings, needs, path, &arena);
     if (status)
         return status;
     if (!ea_arena_fits(&arena))
         return EA_TOO_LITTLE_MEMORY;
     memset(stream->raw, 0, settings->window * sizeof(float));
+    for (size_t i = 0; i < stream->features.count; i++)
+        stream->row[i] = NAN;
     if (stream->conditioner)
         ea_conditioner_init(stream->conditioner, settings->rate_hz, (int)settings->mains_hz);
     return EA_OK;
@@ -96,12 +125,15 @@ static void remove_hum(ea_stream *stream)
 {
     const ea_features *features = &stream->features;
     /* The lines are looked for in the raw window, where no notch hides them. */
-    if (stream->samples_seen >= stream->next_mains_look) {
+    bool looks = stream->samples_seen >= stream->next_mains_look;
+    if (looks || !stream->conditioner)
         ea_features_centre(features, stream->raw, stream->clean);
+    if (looks) {
         ea_mains_observe(&stream->mains, &features->spectrum, stream->clean, stream->scratch);
         stream->next_mains_look = stream->samples_seen + stream->settings.window;
     }
-    ea_features_centre(features, stream->conditioner ? stream->conditioned : stream->raw, stream->clean);
+    if (stream->conditioner)
+        ea_features_centre(features, stream->conditioned, stream->clean);
     ea_mains_remove(&stream->mains, &features->spectrum, stream->clean, stream->scratch);
 }
 
@@ -118,7 +150,7 @@ static void analyse_window(ea_stream *stream)
     const ea_features *features = &stream->features;
     size_t n = settings->window, fresh = stream->conditioner ? condition(stream) : 0;
     uint64_t now = stream->samples_seen;
-    float *row = ea_span_newest_row(&stream->span), *x = stream->clean, *smooth = stream->scratch;
+    float *row = stream->row, *x = stream->clean, *smooth = stream->scratch;
 
     remove_hum(stream);
     ea_features_measure(features, x, smooth, row);
@@ -156,13 +188,14 @@ static void analyse_window(ea_stream *stream)
     bool muscle = state == EA_STATE_MUSCLE;
     bool left_out = (muscle && !settings->keep_muscle) ||
                     (window.blink && settings->blinks == EA_BLINKS_SKIP);
-    stream->span.slots[stream->span.newest] = (ea_span_slot){
+    ea_span_slot slot = {
         .live = true,
         .usable = !left_out,
         .blink = window.blink,
         .muscle = muscle,
         .new_blinks = (uint8_t)stream->hop.new_blinks,
     };
+    ea_span_fill(&stream->span, slot, row);
 }
 
 static void end_hop(ea_stream *stream)
@@ -184,7 +217,7 @@ static void end_hop(ea_stream *stream)
     }
     stream->blinks_reported = stream->blink.count;
     stream->doubles_reported = stream->blink.doubles;
-    stream->hop.ready = ea_span_usable(&stream->span) >= settings->min_windows;
+    stream->hop.ready = stream->span.usable >= settings->min_windows;
 }
 
 /* Returns where the next sample goes. */
@@ -310,7 +343,7 @@ void ea_stream_restart(ea_stream *stream)
 /* A report or a gap that came with the hop's last sample may have emptied the span since. */
 static bool has_estimate(const ea_stream *stream)
 {
-    return stream->hop.ready && (stream->span.summarised || ea_span_usable(&stream->span));
+    return stream->hop.ready && stream->span.usable;
 }
 
 const float *ea_stream_summary(ea_stream *stream)

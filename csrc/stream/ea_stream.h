@@ -44,7 +44,7 @@ typedef struct {
     ea_blink blink;
     ea_gate gate;
     ea_span span;
-    float *raw, *clean, *scratch;
+    float *raw, *clean, *scratch, *row;
     size_t filled;   /* samples of the current hop */
     size_t unbroken; /* latest samples with no gap among them, a window at most */
     ea_state waiting_state;
@@ -65,6 +65,12 @@ size_t ea_stream_size(const ea_settings *settings, ea_path path);
 /* `memory` may have any alignment, and must outlive the stream. */
 ea_status ea_stream_init(ea_stream *stream, const ea_settings *settings, ea_path path, void *memory,
                          size_t bytes);
+
+/* The same two for a caller that reads only some of the summary. `needs` may go after the call,
+ * but its tables must outlive the stream, and come from the same settings and path. */
+size_t ea_stream_size_for(const ea_settings *settings, const ea_needs *needs, ea_path path);
+ea_status ea_stream_init_for(ea_stream *stream, const ea_settings *settings, const ea_needs *needs,
+                             ea_path path, void *memory, size_t bytes);
 
 /* Takes samples, in counts, up to the end of the hop; returns how many. NaN is a gap. */
 size_t ea_stream_push(ea_stream *stream, const float *samples, size_t count);
@@ -89,11 +95,10 @@ void ea_stream_gap(ea_stream *stream, size_t reach, size_t missing);
 /* Forgets the signal and the contact, as after a disconnection. Time goes on. */
 void ea_stream_restart(ea_stream *stream);
 
-/* The span.count summary values, or NULL unless hop.ready. */
+/* The span.count summary values, or NULL unless hop.ready. They last until more signal is given. */
 const float *ea_stream_summary(ea_stream *stream);
 
-/* How far alpha stands out over the span, from 0 to 1; NaN unless hop.ready.
- * If you want the summary too, ask for that first: this then reuses its medians. */
+/* How far alpha stands out over the span, from 0 to 1; NaN unless hop.ready. */
 float ea_stream_alpha_index(ea_stream *stream);
 
 /* Of the hop's blink number `which`, below hop.new_blinks: the sample index of its peak, */

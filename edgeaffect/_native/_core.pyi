@@ -12,7 +12,10 @@ _Floats = NDArray[np.float32]
 _Codes = NDArray[np.int16]
 
 def available_paths() -> tuple[str, ...]: ...
-def stream_size(settings: dict[str, Any], path: str) -> int: ...
+def stream_size(
+    settings: dict[str, Any], path: str, columns: Sequence[int] | None = None, lean: bool = False
+) -> int: ...
+def feature_tables(settings: dict[str, Any], path: str) -> bytes: ...
 
 class Plan: ...
 
@@ -49,10 +52,16 @@ class Hops:
     def columns(self) -> tuple[_Codes, _Codes, _Codes, _Floats, list[int]]: ...
 
 class Stream:
+    computed_features: list[int]
     samples_seen: int
     poor_signal: int | None
     def __init__(
-        self, settings: dict[str, Any], path: str, columns: Sequence[int], samples_seen: int = 0
+        self,
+        settings: dict[str, Any],
+        path: str,
+        columns: Sequence[int],
+        samples_seen: int = 0,
+        lean: bool = False,
     ) -> None: ...
     def limits(self, lowest: float, highest: float) -> None: ...
     def contact(self, poor_signal: int) -> None: ...
@@ -66,7 +75,7 @@ class ReadingMaker:
     def __init__(
         self,
         settings: Settings,
-        feature_names: tuple[str, ...],
+        feature_places: dict[str, int],
         classes: tuple[str, ...],
         targets_of: Callable[[dict[str, float]], dict[str, dict[str, float]]] | None,
         min_confidence: float,

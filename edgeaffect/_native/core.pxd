@@ -12,7 +12,8 @@ cdef extern from "stream/ea_stream.h" nogil:
     void ea_prefetch(uintptr_t, size_t)
 
     ctypedef struct ea_arena:
-        pass
+        unsigned char *base
+        size_t used
     ea_arena ea_arena_over(void *, size_t)
     size_t ea_arena_needed(const ea_arena *)
     float *ea_arena_floats(ea_arena *, size_t)
@@ -56,6 +57,8 @@ cdef extern from "stream/ea_stream.h" nogil:
 
     ctypedef struct ea_features:
         size_t count
+        unsigned groups
+    unsigned ea_features_group(const ea_features *, size_t)
     ea_status ea_features_init(ea_features *, const ea_kernels *, const ea_settings *, ea_arena *)
     size_t ea_features_scratch(const ea_features *)
     void ea_features_run(const ea_features *, const float *, float *, float *)
@@ -108,8 +111,15 @@ cdef extern from "stream/ea_stream.h" nogil:
         ea_features features
         ea_mains mains
         ea_span span
-    size_t ea_stream_size(const ea_settings *, ea_path)
-    ea_status ea_stream_init(ea_stream *, const ea_settings *, ea_path, void *, size_t)
+    ctypedef struct ea_needs:
+        const uint16_t *summaries
+        uint32_t count
+        bint lean
+        const uint32_t *tables
+    size_t ea_stream_size_for(const ea_settings *, const ea_needs *, ea_path)
+    ea_status ea_stream_init_for(
+        ea_stream *, const ea_settings *, const ea_needs *, ea_path, void *, size_t
+    )
     size_t ea_stream_push(ea_stream *, const float *, size_t)
     size_t ea_stream_feed(ea_stream *, ea_thinkgear *, const uint8_t *, size_t)
     void ea_stream_limits(ea_stream *, float, float)

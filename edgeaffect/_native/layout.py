@@ -1,5 +1,6 @@
 """How `Settings` and feature names map onto the core's structs and rows."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -51,9 +52,20 @@ def core_settings(settings: Settings) -> dict[str, Any]:
     }
 
 
-def portable_stream_bytes(settings: Settings) -> int:
-    """The memory that `ea_stream_init` needs on the portable path, on any CPU."""
-    return _core.stream_size(core_settings(settings), "portable")
+def portable_stream_bytes(
+    settings: Settings, columns: Sequence[int] | None = None, lean: bool = False
+) -> int:
+    """The memory that a stream needs on the portable path, on any CPU.
+
+    With `columns`, it is for `ea_stream_init_for` with those places in the summary, `lean`, and
+    `portable_tables` stored elsewhere. Without, it is for `ea_stream_init`.
+    """
+    return _core.stream_size(core_settings(settings), "portable", columns, lean)
+
+
+def portable_tables(settings: Settings) -> list[int]:
+    """The 32-bit words of `ea_needs.tables`: the constants of the portable path's kernels."""
+    return memoryview(_core.feature_tables(core_settings(settings), "portable")).cast("I").tolist()
 
 
 def core_sources() -> Path:

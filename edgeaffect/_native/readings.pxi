@@ -10,13 +10,15 @@ cdef class ReadingMaker:
     cdef float *memory
     cdef double rate_hz
     cdef tuple feature_names, classes
+    cdef bytes places
     cdef dict no_features
     cdef object targets_of
 
-    def __cinit__(self, settings, tuple feature_names, tuple classes, targets_of, min_confidence):
+    def __cinit__(self, settings, dict feature_places, tuple classes, targets_of, min_confidence):
         self.rate_hz = settings.rate_hz
-        self.feature_names, self.classes, self.targets_of = feature_names, classes, targets_of
-        self.no_features = dict.fromkeys(feature_names)
+        self.feature_names, self.classes, self.targets_of = tuple(feature_places), classes, targets_of
+        self.places = bytes(feature_places.values())
+        self.no_features = dict.fromkeys(feature_places)
         self.memory = <float *>allocate((EA_DECISION_FLOATS(len(classes)) + 1) * sizeof(float))
         ea_decision_init(
             &self.decision,
@@ -38,7 +40,7 @@ cdef class ReadingMaker:
         cdef size_t i
         cdef int label
         readings = []
-        assert hops.feature_count == <size_t>len(self.feature_names)
+        assert <size_t>(<const unsigned char *>self.places)[len(self.places) - 1] < hops.feature_count
         if hops.ready_count:
             probabilities = as_float32(run_model(hops.inputs))
             rows = inside(probabilities)
@@ -61,12 +63,14 @@ cdef class ReadingMaker:
     cdef object reading(self, Hops hops, size_t hop, int label, simulated, clock_origin):
         cdef HopFacts *facts = hops.facts + hop
         cdef size_t i
+        cdef const float *row = hops.feature_rows + hop * hops.feature_count
+        cdef const unsigned char *places = self.places
         cdef dict features = {}
         cdef dict probabilities = None
         if facts.has_features:
             features = self.no_features.copy()
-            for i in range(hops.feature_count):
-                features[self.feature_names[i]] = hops.feature_rows[hop * hops.feature_count + i]
+            for i in range(<size_t>len(self.places)):
+                features[self.feature_names[i]] = row[places[i]]
         if self.decision.leader != EA_NO_LABEL:
             probabilities = {
                 self.classes[i]: self.decision.probabilities[i] for i in range(self.decision.classes)

@@ -11,9 +11,38 @@ cdef struct HopFacts:
     float blink_strengths[16]
 
 
-def stream_size(dict settings, str path):
+cdef ea_needs needs_of(bytes places, bint lean):
+    """`places` holds 16-bit places in the summary, and must outlive the result."""
+    cdef ea_needs needs
+    needs.summaries, needs.count = <const uint16_t *><const char *>places, len(places) // 2
+    needs.lean, needs.tables = lean, NULL
+    return needs
+
+
+def stream_size(dict settings, str path, columns=None, bint lean=False):
+    """The bytes of a stream for all summaries, or for some with its tables stored elsewhere."""
     cdef ea_settings converted = settings
-    return ea_stream_size(&converted, PATHS[path])
+    cdef bytes places = numpy.array(columns or [], numpy.uint16).tobytes()
+    cdef bytes tables = feature_tables(settings, path)
+    cdef ea_needs needs = needs_of(places, lean)
+    if columns is None:
+        needs.summaries = NULL
+    else:
+        needs.tables = <const uint32_t *><const char *>tables
+    return ea_stream_size_for(&converted, &needs, PATHS[path])
+
+
+def feature_tables(dict settings, str path):
+    """The bytes of `ea_needs.tables`."""
+    cdef ea_settings converted = settings
+    cdef ea_features plan
+    cdef ea_arena arena = ea_arena_over(NULL, 0)
+    if ea_features_init(&plan, kernels_named(path), &converted, &arena):
+        raise SettingsError("The core cannot run with these settings.")
+    memory = numpy.zeros(ea_arena_needed(&arena), numpy.uint8)
+    arena = ea_arena_over(inside(memory).data, len(memory))
+    ea_features_init(&plan, kernels_named(path), &converted, &arena)
+    return arena.base[: arena.used]
 
 
 @cython.final
@@ -54,32 +83,35 @@ cdef class Hops:
 cdef class Stream(Exclusive):
     cdef ea_stream stream
     cdef void *memory
-    cdef size_t *columns
+    cdef bytes places
+    cdef const uint16_t *columns
     cdef size_t column_count
 
-    def __cinit__(self, dict settings, str path, columns, uint64_t samples_seen=0):
+    def __cinit__(self, dict settings, str path, columns, uint64_t samples_seen=0, bint lean=False):
         cdef ea_settings converted = settings
         kernels_named(path)
-        cdef size_t size = ea_stream_size(&converted, PATHS[path])
+        self.places = numpy.array(columns, numpy.uint16).tobytes()
+        cdef ea_needs needs = needs_of(self.places, lean)
+        self.columns, self.column_count = needs.summaries, needs.count
+        cdef size_t size = ea_stream_size_for(&converted, &needs, PATHS[path])
         if not size:
             raise SettingsError("The core cannot run with these settings.")
         self.memory = allocate(size)
-        ea_stream_init(&self.stream, &converted, PATHS[path], self.memory, size)
+        ea_stream_init_for(&self.stream, &converted, &needs, PATHS[path], self.memory, size)
         self.stream.samples_seen = samples_seen
-        self.column_count = len(columns)
-        self.columns = <size_t *>allocate((self.column_count + 1) * sizeof(size_t))
-        for i, column in enumerate(columns):
-            if not 0 <= column < self.stream.span.count:
-                raise IndexError(column)
-            self.columns[i] = column
 
     def __dealloc__(self):
         free(self.memory)
-        free(self.columns)
 
     @property
     def samples_seen(self):
         return self.stream.samples_seen
+
+    @property
+    def computed_features(self):
+        """The places in a row of features that are filled: all of them, unless it is lean."""
+        cdef ea_features *plan = &self.stream.features
+        return [i for i in range(plan.count) if not ea_features_group(plan, i) & ~plan.groups]
 
     @property
     def poor_signal(self):

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "dsp/ea_moments.h"
+#include "simd/ea_arithmetic.h"
 #include "stream/ea_batch.h"
 #include "stream/ea_decision.h"
 #include "stream/ea_stream.h"
@@ -247,6 +248,67 @@ static void test_feed_survives_damage(ea_path path)
     free(wire), free(memory);
 }
 
+/* A stream that keeps little, with its tables stored elsewhere, beside one that keeps all. */
+static void test_needs(ea_path path)
+{
+    ea_settings settings = settings_for(512);
+    ea_features plan;
+    void *tables;
+    PLAN(tables, ea_features_init(&plan, ea_kernels_for(path), &settings, &arena));
+    size_t count = plan.count, n = 20 * 512, compared = 0;
+    uint16_t places[] = {(uint16_t)(EA_SPAN_P90 * count + EA_F_HIGUCHI),
+                         (uint16_t)(EA_SPAN_STD * count + EA_F_LOG_BANDS + EA_F_BETA),
+                         (uint16_t)(EA_SPAN_STATS * count + EA_SPAN_BLINK_RATE)};
+    ea_needs needs = {places, 3, true, (const uint32_t *)(void *)ea_arena_over(tables, EA_ALIGNMENT).base};
+    size_t size = ea_stream_size(&settings, path), less = ea_stream_size_for(&settings, &needs, path);
+    void *memory = malloc(size), *little = malloc(less);
+    ea_stream all, lean;
+    CHECK(2 * less < size && ea_stream_init(&all, &settings, path, memory, size) == EA_OK);
+    CHECK(ea_stream_init_for(&lean, &settings, &needs, path, little, less) == EA_OK);
+
+    float *x = noisy_signal(n);
+    for (size_t used = 0; used < n; used += settings.hop) {
+        if (used == n / 2)
+            ea_stream_gap(&all, 300, 200), ea_stream_gap(&lean, 300, 200);
+        ea_stream_push(&all, x + used, settings.hop), ea_stream_push(&lean, x + used, settings.hop);
+        CHECK(all.hop.state == lean.hop.state && all.hop.ready == lean.hop.ready);
+        CHECK(!lean.hop.features || isnan(lean.hop.features[EA_F_WAVELETS]));
+        const float *whole = ea_stream_summary(&all), *part = ea_stream_summary(&lean);
+        if (!whole || !part)
+            continue;
+        CHECK(fabsf(ea_stream_alpha_index(&all) - ea_stream_alpha_index(&lean)) < 1e-5f);
+        for (size_t i = 0; i < needs.count; i++)
+            CHECK(fabsf(whole[places[i]] - part[places[i]]) < 1e-5f);
+        compared++;
+    }
+    CHECK(compared > 100);
+    places[0] = (uint16_t)all.span.count;
+    CHECK(ea_stream_size_for(&settings, &needs, path) == 0);
+    free(x), free(little), free(memory), free(tables);
+}
+
+/* Often with few digits, so that ties and carries are common. */
+static float random_float(uint32_t exponent)
+{
+    uint32_t digits = random_bits(), cut = (random_bits() >> 8) % 24, style = random_bits() >> 21;
+    digits = style & 1 ? digits : style & 2 ? digits >> cut << cut : digits | ((1u << cut) - 1);
+    return (ea_float_bits){.bits = style >> 2 << 31 | (exponent & 0xFF) << 23 | (digits & 0x7FFFFF)}.value;
+}
+
+static bool same_bits(float a, float b) { return isnan(a) ? isnan(b) : !memcmp(&a, &b, sizeof a); }
+
+static void test_software_floats_round_as_the_hardware_does(void)
+{
+    int wrong = 0;
+    for (size_t i = 0; i < 500000; i++) {
+        uint32_t exponent = random_bits() >> 16, apart = random_bits() >> (16 + i % 8);
+        float a = random_float(exponent), b = random_float(i % 3 ? exponent + apart : exponent - apart);
+        wrong += !same_bits(a + b, ea_soft_add(a, b)) + !same_bits(a * b, ea_soft_multiply(a, b));
+        wrong += (a < b || a > b) && (a < b) != ea_soft_less(a, b);
+    }
+    CHECK(wrong == 0);
+}
+
 static void test_decision(void)
 {
     float memory[EA_DECISION_FLOATS(2)];
@@ -296,8 +358,10 @@ int main(void)
         for (uint32_t rate_hz = 256; rate_hz <= 2048; rate_hz *= 2)
             test_batch(kernels, rate_hz);
         test_feed_survives_damage(path);
+        test_needs(path);
     }
     test_decision();
+    test_software_floats_round_as_the_hardware_does();
     ea_settings bad = settings_for(512);
     bad.hop = 0;
     CHECK(ea_stream_size(&bad, EA_PATH_BEST) == 0);

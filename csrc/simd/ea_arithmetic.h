@@ -1,0 +1,43 @@
+/* The arithmetic of the portable path's inner loops.
+ *
+ * On a Cortex-M0 or a RISC-V core with no floating-point unit, the compiler's own routines spend
+ * most of their instructions on cases that a signal never meets. These take the common case, round
+ * it as IEEE 754 does, and leave the rest to the compiler. So the results are the same bits. */
+#ifndef EA_ARITHMETIC_H
+#define EA_ARITHMETIC_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#if !defined(EA_SOFT_FLOAT) && ((defined(__SOFTFP__) && defined(__ARM_ARCH_ISA_THUMB) && \
+                                 __ARM_ARCH_ISA_THUMB == 1 && !defined(__ARM_ARCH_ISA_ARM)) || \
+                                (defined(__riscv) && !defined(__riscv_flen)))
+#define EA_SOFT_FLOAT 1
+#endif
+
+float ea_soft_add(float a, float b);
+float ea_soft_multiply(float a, float b);
+
+typedef union {
+    float value;
+    uint32_t bits;
+} ea_float_bits;
+
+/* a < b, for numbers; -0 counts as less than 0. */
+static inline bool ea_soft_less(float a, float b)
+{
+    uint32_t x = (ea_float_bits){a}.bits, y = (ea_float_bits){b}.bits;
+    return (x | y) >> 31 ? x > y : x < y;
+}
+
+#if defined(EA_SOFT_FLOAT) && EA_SOFT_FLOAT
+static inline float ea_add(float a, float b) { return ea_soft_add(a, b); }
+static inline float ea_multiply(float a, float b) { return ea_soft_multiply(a, b); }
+static inline bool ea_less(float a, float b) { return ea_soft_less(a, b); }
+#else
+static inline float ea_add(float a, float b) { return a + b; }
+static inline float ea_multiply(float a, float b) { return a * b; }
+static inline bool ea_less(float a, float b) { return a < b; }
+#endif
+
+#endif
