@@ -1,8 +1,9 @@
 """Instructions that the NEON and portable paths execute under qemu. They are not times.
 
-Usage, on Debian: python benchmarks/runtime/arm_instructions.py [CAPTURE]
+Usage, on Debian: python benchmarks/runtime/arm_instructions.py [CAPTURE] [--other PYTHON]
 """
 
+import os
 import re
 import subprocess
 import sys
@@ -12,14 +13,18 @@ from pathlib import Path
 
 import harness  # isort: skip
 
-from edgeaffect._native.layout import core_settings
-from edgeaffect.firmware_bridge.mcu.c_literals import literal
-from edgeaffect.settings import Settings
-
 SOURCE = Path(__file__).resolve().with_suffix(".c")
 TOOLS = SOURCE.parents[2] / ".ci" / "arm"
 STAGES = ("Savitzky-Golay", "Band powers", "Higuchi", "Wavelet moments", "A second, bytes to spans")
 PATHS = {"aarch64": ("portable", "neon"), "armv7l": ("portable", "neon"), "armv6l": ("portable",)}
+# Each checkout prints where its core is, and its default settings in C.
+DESCRIBE = """
+from edgeaffect._native.layout import core_settings, core_sources
+from edgeaffect.firmware_bridge.mcu.c_literals import literal
+from edgeaffect.settings import Settings
+print(core_sources())
+print(literal(core_settings(Settings())))
+"""
 
 # qemu lists each block once, as it translates it, and then names it each time that it runs.
 _INSTRUCTION = re.compile(r"0x[0-9a-f]+:  ")
@@ -61,21 +66,33 @@ def measure(cpu: str, program: Path, path: str, capture: Path) -> list[int]:
     return counts
 
 
-def main(folder: Path) -> None:
-    capture, settings = folder / "capture.bin", folder / "settings.c"
-    capture.write_bytes(harness.real_capture())
+def build(python: str, cpu: str, program: Path) -> Path:
+    described = subprocess.check_output([python, "-I", "-c", DESCRIBE], text=True)
+    core, _, defaults = described.partition("\n")
+    settings = program.with_suffix(".c")
     settings.write_text(
-        '#include "stream/ea_settings.h"\n'
-        f"const ea_settings settings = {literal(core_settings(Settings()))};\n"
+        f'#include "stream/ea_settings.h"\nconst ea_settings settings = {defaults};\n', "ascii"
     )
+    command = [TOOLS / "cc", cpu, program, SOURCE, settings]
+    subprocess.run(command, check=True, env=os.environ | {"CORE": core})
+    return program
+
+
+def main(folder: Path) -> None:
+    arguments, capture = harness.arguments(__doc__), folder / "capture.bin"
+    capture.write_bytes(harness.real_capture(arguments.capture))
     for cpu, paths in PATHS.items():
-        program = folder / cpu
-        subprocess.run([TOOLS / "cc", cpu, program, SOURCE, settings], check=True)
-        columns = [measure(cpu, program, path, capture) for path in paths]
-        print(f"\n{cpu:<26}" + "".join(f"{path:>10}" for path in paths))
-        for stage, *counts in zip(STAGES, *columns, strict=True):
-            ratio = f"{counts[0] / counts[1]:7.1f} times fewer" if len(counts) > 1 else ""
-            print(f"{stage:<26}" + "".join(f"{count:10,}" for count in counts) + ratio, flush=True)
+        program = build(sys.executable, cpu, folder / cpu)
+        columns = {path: measure(cpu, program, path, capture) for path in paths}
+        if arguments.other:
+            program = build(arguments.other, cpu, folder / "other")
+            columns["other"] = measure(cpu, program, paths[-1], capture)
+        print(f"\n{cpu:<26}" + "".join(f"{name:>10}" for name in columns))
+        for stage, *counts in zip(STAGES, *columns.values(), strict=True):
+            by_name = dict(zip(columns, counts, strict=True))
+            ours = by_name.pop(paths[-1])
+            ratios = "".join(f"  {ours / count:.2f} of {name}" for name, count in by_name.items())
+            print(f"{stage:<26}" + "".join(f"{count:10,}" for count in counts) + ratios, flush=True)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Timing, test data and table rows that the speed benchmarks share. Import it before NumPy."""
 
+import argparse
 import os
 import platform
 import sys
@@ -14,9 +15,22 @@ for pool in ("OMP", "OPENBLAS", "NUMBA"):
 REAL_CAPTURE = Path(__file__).resolve().parents[3] / "shared/data/captures/rest.bin"
 
 
-def real_capture() -> bytes:
-    """A real MindWave capture: the one named on the command line, or the usual one."""
-    path = Path(sys.argv[1]) if len(sys.argv) > 1 else REAL_CAPTURE
+def arguments(description: str, models: bool = False) -> argparse.Namespace:
+    """The command line of a benchmark that can run another checkout beside this one."""
+    parser = argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("capture", nargs="?", type=Path, default=REAL_CAPTURE)
+    parser.add_argument("--other", metavar="PYTHON", help="the Python of another checkout")
+    if models:
+        parser.add_argument("--model", type=Path)
+        parser.add_argument("--other-model", type=Path, help="a model that the other can open")
+    return parser.parse_args()
+
+
+def real_capture(path: Path | None = None) -> bytes:
+    """A real MindWave capture: this one, the first on the command line, or the usual one."""
+    path = path or (Path(sys.argv[1]) if len(sys.argv) > 1 else REAL_CAPTURE)
     if not path.is_file():
         sys.exit(f"{path} is missing. Name a ThinkGear capture of five minutes or more.")
     return path.read_bytes()

@@ -83,7 +83,7 @@ def compare(windows: peers.Array, batched: bool) -> None:
         peers_total_s += peer_s
         # The mean of the races, since their best would give ours more tries than each peer.
         all_features_s += times["all"][0] / len(peers.KERNELS)
-    target = 10 if batched else 30
+    target = 15 if batched else 45
     harness.print_row("All 48 features", all_features_s, peers_total_s, target, "those four")
 
 

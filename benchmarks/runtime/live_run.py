@@ -1,6 +1,6 @@
 """What `edgeaffect run` costs on an emulated headset in real time.
 
-python benchmarks/runtime/live_run.py
+python benchmarks/runtime/live_run.py [--other PYTHON]
 
 The emulator plays in this process and `run` in its own, so only `run` is counted. Linux only.
 """
@@ -14,9 +14,9 @@ import threading
 import time
 from pathlib import Path
 
-from edgeaffect.cli.live.demo import MODEL
 from edgeaffect.firmware_bridge import Emulator
 
+DEMO_MODEL = "from edgeaffect.cli.live.demo import MODEL; print(MODEL)"
 SETTLING_S = 8.0  # the span fills, and the model starts to run
 
 
@@ -41,12 +41,14 @@ def drain(terminal: int, started: threading.Event) -> None:
         started.set()
 
 
-def measure(name: str, flags: list[str], model: Path, seconds: float) -> None:
+def measure(name: str, python: str, flags: list[str], model: str | None, seconds: float) -> float:
+    """Print a row, and return its share of a core."""
+    model = model or subprocess.check_output([python, "-I", "-c", DEMO_MODEL], text=True).strip()
     ours, theirs = pty.openpty()
     started = threading.Event()
     threading.Thread(target=drain, args=(ours, started), daemon=True).start()
     with Emulator() as emulator:
-        command = [sys.executable, "-m", "edgeaffect", "run", emulator.port, "--model", str(model)]
+        command = [python, "-I", "-m", "edgeaffect", "run", emulator.port, "--model", model]
         environment = os.environ | {"TERM": "xterm"}
         with subprocess.Popen(
             [*command, *flags], stdout=theirs, stderr=subprocess.DEVNULL, env=environment
@@ -66,11 +68,13 @@ def measure(name: str, flags: list[str], model: Path, seconds: float) -> None:
         f"{name:<26} {(after[0] - before[0]) / seconds:8.2%} {megabytes:8.1f}"
         f" {(after[1] - before[1]) / seconds:11.0f} {start_cpu_s:13.2f}"
     )
+    return (after[0] - before[0]) / seconds
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--model", type=Path, default=MODEL)
+    parser.add_argument("--model", help="by default, each checkout's demo")
+    parser.add_argument("--other", metavar="PYTHON", help="the Python of another checkout")
     parser.add_argument("--seconds", type=float, default=20.0)
     arguments = parser.parse_args()
     print(f"{'':<26} {'of a core':>8} {'peak MB':>7} {'wake-ups/s':>11} {'start, CPU s':>13}")
@@ -79,7 +83,11 @@ def main() -> None:
         "--json": ["--json"],
         "--json --backend builtin": ["--json", "--backend", "builtin"],
     }.items():
-        measure(name, flags, arguments.model, arguments.seconds)
+        run = (flags, arguments.model, arguments.seconds)
+        ours = measure(name, sys.executable, *run)
+        if arguments.other:
+            theirs = measure("  the other checkout", arguments.other, *run)
+            print(f"{'  ratio':<26} {ours / theirs:8.2f}")
 
 
 if __name__ == "__main__":

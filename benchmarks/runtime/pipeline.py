@@ -136,7 +136,9 @@ def compare_engines(chunks: list[bytes], model: Path, name: str) -> None:
     )
     jobs = {"ours": partial(feed_all, ours, chunks), "peer": partial(feed_all, peer, chunks)}
     ours_s, peer_s = (s / (8 * SECONDS) for s in harness.fastest_seconds(jobs, 9).values())
-    harness.print_row(name, ours_s, peer_s, 10, "the fastest of each, and onnxruntime")
+    harness.print_row(
+        name, ours_s, peer_s, 30 if len(chunks) > 1 else 10, "the fastest of each, and onnxruntime"
+    )
 
 
 def process_seconds(arguments: list[str]) -> float:
