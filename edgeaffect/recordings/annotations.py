@@ -21,7 +21,7 @@ _OURS = re.compile(rf"({_GAP}|{_MISSING}|{_CONTACT})(?: ([0-9]{{1,12}}))?")
 
 
 def telling_contact(recording: Recording) -> Iterator[Contact]:
-    """Every report but a clean one that follows a clean one or opens a clean recording."""
+    """The reports worth writing: those of poor contact, and the first clean one after them."""
     previous = 0
     for report in recording.contact:
         if report.poor_signal or previous:
@@ -30,6 +30,7 @@ def telling_contact(recording: Recording) -> Iterator[Contact]:
 
 
 def to_annotations(recording: Recording) -> Iterator[Event]:
+    """The recording's events, and its gaps, reports and missing samples as further ones."""
     rate_hz = recording.rate_hz
     yield from recording.events
     for gap in recording.gaps:

@@ -20,7 +20,11 @@ EVENTS_FILE = re.compile(r"(?i)(.*[_.-])?events\.(tsv|csv|xlsx)")
 
 
 def read_events(path: str | os.PathLike[str]) -> tuple[Event, ...]:
-    """Events from a table with onsets in seconds, or from an EDF+ file's annotations."""
+    """Read events, in order of onset, from a table or from an EDF+ file's annotations.
+
+    Times are in seconds unless the table's header names a unit. Raises `RecordingError` if the
+    file cannot be read or has no onset column.
+    """
     request = ReadRequest(Path(path))
     with request.reporting_system_errors():
         request.size()
@@ -50,7 +54,7 @@ def read_events(path: str | os.PathLike[str]) -> tuple[Event, ...]:
 
 
 def events_file_beside(recording: Path) -> Path | None:
-    """walk_events.tsv for walk.csv, and BIDS's sub-01_events.tsv for sub-01_eeg.edf."""
+    """The recording's event table, if any: walk_events.tsv for walk.csv or walk_eeg.edf."""
     stem = Path(recording.name.removesuffix(".gz")).stem.removesuffix("_eeg")
     paths = (recording.with_name(f"{stem}_events.{end}") for end in ("tsv", "csv", "xlsx"))
     return next(filter(os.path.isfile, paths), None)  # Unlike Path's, it bears a name too long.

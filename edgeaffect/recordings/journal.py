@@ -54,13 +54,17 @@ class JournalRecord:
     payload: bytes = b""
 
     def to_bytes(self) -> bytes:
+        """The record as it stands in the file, with its checksum."""
         body = _PREFIX.pack(_SYNC, self.kind, len(self.payload), self.time_s, self.sample)
         body += self.payload
         return body + _CHECKSUM.pack(zlib.crc32(body))
 
 
 def read_records(data: bytes, name: str) -> Iterator[tuple[int, JournalRecord]]:
-    """Each intact record, after the number of damaged bytes skipped to reach it."""
+    """Each intact record, paired with the number of damaged bytes skipped to reach it.
+
+    `name` is for messages. Raises `RecordingError` if the journal's format is too new.
+    """
     first_line = re.match(re.escape(MAGIC) + rb"(\d{1,9})\n", data)
     if not first_line:
         raise RecordingError(

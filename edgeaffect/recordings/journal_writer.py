@@ -23,6 +23,7 @@ _SYNC_INTERVAL_S = 0.75  # With a wake every eighth of a second, a power cut cos
 
 
 def check_is_new(path: str | os.PathLike[str]) -> None:
+    """Raise `RecordingError` if something exists at the path."""
     if os.path.lexists(path):
         raise RecordingError(
             f"{path} already exists, and recordings are never overwritten. Give another name."
@@ -30,7 +31,11 @@ def check_is_new(path: str | os.PathLike[str]) -> None:
 
 
 class JournalWriter:
-    """Appends records to a new file, unbuffered. Any thread may write."""
+    """Appends records to a new journal, unbuffered. Any thread may write.
+
+    `source` names where the signal comes from. Raises `RecordingError` if the file exists or
+    cannot be created; any write raises it, and closes the file, if the disk is full.
+    """
 
     def __init__(
         self,
@@ -68,6 +73,7 @@ class JournalWriter:
         self._append(journal.WIRE, data)
 
     def write_samples(self, counts: NDArray[np.floating[Any]]) -> None:
+        """Samples in counts, from a source that does not send ThinkGear bytes."""
         step = journal.MAX_PAYLOAD_BYTES // 4
         for start in range(0, len(counts), step):
             part = counts[start : start + step]
@@ -75,6 +81,7 @@ class JournalWriter:
             self._append(journal.SAMPLES, part.astype("<f4").tobytes())
 
     def write_contact(self, report: Contact) -> None:
+        """A report on contact that came beside samples. Wire bytes carry their own."""
         self._append(journal.CONTACT, bytes([report.poor_signal]), report.sample)
 
     def write_esense(self, report: ESense) -> None:
@@ -87,6 +94,7 @@ class JournalWriter:
         self._append(journal.DEVICE, json.dumps(asdict(device)).encode())
 
     def write_gap(self, gap: Gap) -> None:
+        """A loss that the wire bytes do not show."""
         self._append(journal.GAP, struct.pack("<QQQ", gap.start, gap.stop, gap.missing or 0))
 
     def write_break(self) -> None:
@@ -98,6 +106,7 @@ class JournalWriter:
         self._append(journal.SIMULATED, b"")
 
     def write_event(self, event: Event) -> None:
+        """An event, flushed to the disk. Raises `SettingsError` if its details are not JSON."""
         try:
             payload = json.dumps(asdict(event), allow_nan=False).encode()
         except (TypeError, ValueError) as error:
@@ -107,6 +116,7 @@ class JournalWriter:
         self._append(journal.EVENT, payload)
 
     def close(self) -> None:
+        """Flush and close the file. Closing twice does no harm."""
         with self._lock:
             if not self._file.closed:
                 with suppress(OSError):

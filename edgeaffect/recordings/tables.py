@@ -40,6 +40,7 @@ def safe_cell(text: str) -> str:
 
 
 def undo_safe_cell(text: str) -> str:
+    """The text that `safe_cell` was given."""
     return re.sub(_CELL_START + "'" + _FORMULA, r"\1", text)
 
 
@@ -55,6 +56,7 @@ class Row:
 
     @property
     def where(self) -> str:
+        """The file and line, to start a message with."""
         return f"{self.table_path}, line {self.line}"
 
     def text(self, column: str) -> str:
@@ -62,7 +64,10 @@ class Row:
         return self.cells.get(column, "")
 
     def number(self, column: str) -> float | None:
-        """The cell as a number, or None if it is empty or "n/a"."""
+        """The cell as a number, or None if it is empty or "n/a".
+
+        Raises `RecordingError` for other text, and for a number such as 1.250 that could mean two.
+        """
         text = self.text(column)
         if cells.is_missing(text):
             return None
@@ -80,7 +85,10 @@ class Row:
         return value
 
     def path(self, column: str) -> Path:
-        """The cell as a path from the table's folder, as Windows would find it."""
+        """The cell as a path from the table's folder, with either slash and in any letter case.
+
+        Raises `RecordingError` if the cell is empty. The file need not exist.
+        """
         folder, text = self.table_path.parent, self.text(column)
         if not text or "\0" in text:
             raise RecordingError(f"{self.where}: {column} is not a path. Name a file.")
@@ -92,6 +100,8 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
+    """A manifest or an event table, as `read_table` gives it."""
+
     path: Path
     columns: tuple[str, ...]
     """In lower case, with "_" for spaces and hyphens."""
@@ -144,7 +154,11 @@ def unify_labels(labels: Iterable[str]) -> list[str]:
 
 
 def read_table(path: str | os.PathLike[str], expect: Sequence[str] = ()) -> Table:
-    """Read CSV, TSV or .xlsx. The header is the first row with the most of the `expect` names."""
+    """Read a small table from CSV, TSV or .xlsx, in any encoding and with any delimiter.
+
+    The header is the first row with the most of the column names in `expect`, so a title may
+    stand above it. Raises `RecordingError` if the file is no table, or is ambiguous.
+    """
     request = ReadRequest(Path(path))
     with request.reporting_system_errors():
         request.check_bytes(request.size(), limits.TABLE_BYTES)

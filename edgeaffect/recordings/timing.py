@@ -32,9 +32,11 @@ class TimeColumns:
         self.onset_column, self.duration_column = self._onset.name, self._duration.name
 
     def onset_s(self, row: Row) -> float | None:
+        """When the row begins, in seconds, or None if it does not say."""
         return self._onset.seconds(row)
 
     def duration_s(self, row: Row) -> float | None:
+        """How long it lasts, in seconds, or None. Raises `RecordingError` if that is negative."""
         seconds = self._duration.seconds(row)
         if seconds is None and (end_s := self._end.seconds(row)) is not None:
             seconds = end_s - (self.onset_s(row) or 0.0)

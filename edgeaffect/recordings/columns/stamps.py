@@ -15,7 +15,7 @@ _UNIX_UNITS = ((1e17, 1e-9), (1e14, 1e-6), (1e11, 1e-3), (1e9, 1.0))
 
 
 def parse_stamps(samples: ArrayLike, cells: Sequence[str], column_name: str) -> Stamps:
-    """Cells that hold no time are left out."""
+    """The times in `cells`, which belong to these sample indices. Other cells are left out."""
     spelled = np.array(cells, object)
     fresh = np.flatnonzero(np.concatenate([[True], spelled[1:] != spelled[:-1]])[: len(cells)])
     distinct = spelled[fresh].tolist()
@@ -49,6 +49,7 @@ def _unix_zero(cell: str) -> float | None:
 
 
 def numeric_stamps(samples: ArrayLike, times: NDArray[np.float64], column_name: str) -> Stamps:
+    """Times given as numbers, in the unit that their name or size shows, or else in any."""
     known = np.abs(times) < 1e20
     times = times[known]
     size = float(np.median(times)) if times.size else 0.0

@@ -37,19 +37,21 @@ def unicode_encoding(head: bytes) -> str:
 
 
 def open_text(path: Path) -> TextIO:
-    """Bytes that are not UTF-8 come through escaped, for `repair`; numbers never have any."""
+    """Open a text file. Bytes that are not UTF-8 come through escaped, for `repair` to decode."""
     with path.open("rb") as file:
         encoding = unicode_encoding(file.read(512))
     return path.open(encoding=encoding, errors="surrogateescape" if "8" in encoding else "replace")
 
 
 def is_text(head: bytes) -> bool:
+    """Whether the start of a file is text, judging by its control characters."""
     # A recorder that dies can leave zeros at the end.
     text = head.decode(unicode_encoding(head), "replace").rstrip("\0")
     return len(re.findall("[\x00-\x08\x0e-\x19\x1c-\x1f]", text)) <= 1 + len(text) / 200
 
 
 def decode(data: bytes, request: ReadRequest) -> str:
+    """Bytes as text. A guessed code page is a warning, and an unclear one a `RecordingError`."""
     encoding = unicode_encoding(data)
     try:
         return data.decode(encoding)

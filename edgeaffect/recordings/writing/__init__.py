@@ -1,4 +1,7 @@
-"""Writing a recording as CSV or EDF+."""
+"""Writing: a recording as CSV or EDF+, its features as CSV, and its picture.
+
+Start at `write_recording`. A new format is one module and one line in `_WRITERS`.
+"""
 
 import os
 from dataclasses import replace

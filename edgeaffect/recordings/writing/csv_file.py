@@ -17,6 +17,7 @@ _BLOCK_SAMPLES = 2**16
 
 
 def write_csv(recording: Recording, path: Path) -> None:
+    """Write CSV that reads back to the same recording."""
     with path.open("w", encoding="utf-8", errors="replace", newline="") as file:
         file.writelines(f"# {note}\n" for note in _notes(recording))
         header = ["time_s", *(safe_cell(" ".join(name.split())) for name in recording.channels)]

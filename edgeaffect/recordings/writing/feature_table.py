@@ -16,7 +16,7 @@ def write_features(
     summaries: bool,
     simulated: bool,
 ) -> None:
-    """A cell is empty where a gap, or too few usable windows, leaves no value."""
+    """Write the table from hop `first_hop` on. A cell is empty where a window has no value."""
     names = [*table.window_names, *(table.summary_names if summaries else ())]
     with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         file.write(",".join(["t", "state", "simulated", *names]) + "\n")
