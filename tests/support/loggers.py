@@ -28,8 +28,23 @@ def band_powers(random):
 def mind_monitor(signals, events=(), rate_hz=256):
     """`events` are pairs of the sample that follows and a text."""
     bands = [f"{band}_{site}" for band in ("Delta", "Alpha") for site in MUSE]
-    others = ["AUX_RIGHT", "Mellow", "Accelerometer_X", "Gyro_X", "Optics1", "HeadBandOn", "HSI_TP9"]
-    header = ["TimeStamp", *bands, *(f"RAW_{site}" for site in MUSE), *others, "Battery", "Elements"]
+    others = [
+        "AUX_RIGHT",
+        "Mellow",
+        "Accelerometer_X",
+        "Gyro_X",
+        "Optics1",
+        "HeadBandOn",
+        "HSI_TP9",
+    ]
+    header = [
+        "TimeStamp",
+        *bands,
+        *(f"RAW_{site}" for site in MUSE),
+        *others,
+        "Battery",
+        "Elements",
+    ]
     times = spelled(arrivals(signals.shape[1], rate_hz), "%Y-%m-%d %H:%M:%S.%f")
     lines = [
         [time[:-3], *[0.5] * 8, *values, 800 + at % 7, 40, 0.2, at % 3, 5, 1, 1.0, 80.0]
@@ -74,8 +89,12 @@ def emotiv(signals, kept, pro):
         sparse = [value or "" for value in marker]
         columns = [UNIX_START + kept / 128, kept % 128, zero, *signals[:, kept], kept % 5 * 90]
         columns += [[value and 1 for value in sparse], sparse, zero + 4, zero + 0.5]
-        return "title:a, sampling rate:eeg_128;mot_32, samples:9\n" + rows(*columns, header=",".join(header))
-    labels = f"COUNTER INTERPOLATED {' '.join(EMOTIV)} GYROX MARKER TIME_STAMP_s TIME_STAMP_ms CQ_AF3"
+        return "title:a, sampling rate:eeg_128;mot_32, samples:9\n" + rows(
+            *columns, header=",".join(header)
+        )
+    labels = (
+        f"COUNTER INTERPOLATED {' '.join(EMOTIV)} GYROX MARKER TIME_STAMP_s TIME_STAMP_ms CQ_AF3"
+    )
     columns = [kept % 129, zero, *signals[:, kept], 1650 + kept % 3, marker, kept // 128]
     columns += [kept % 128 * 1000 // 128, zero + 4]
     notes = f"title:a, recorded:01.02.17 10.11.12, sampling:128, labels:{labels}, units:emotiv\n"
