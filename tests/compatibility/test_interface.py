@@ -26,7 +26,7 @@ NOT_FOR_USERS = r"write_graph|set_\w+_request"  # hooks for the export, and for 
 
 
 def is_ours(value):
-    return getattr(value, "__module__", "").startswith("edgeaffect")
+    return (getattr(value, "__module__", None) or "").startswith("edgeaffect")
 
 
 def arguments(name, function):

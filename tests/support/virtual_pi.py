@@ -51,8 +51,9 @@ class VirtualPi:
         # The firmware's part: it hands cmdline.txt to the kernel.
         cmdline = re.sub(r"\broot=\S+", "root=/dev/vda", self.read_card("cmdline.txt").strip())
         cmdline += " console=ttyS0 quiet panic=-1 mitigations=off"
+        cmdline += " systemd.journald.forward_to_console=1"  # so console.log shows a failure
         command = ["qemu-system-x86_64", "-accel", "tcg", "-cpu", "Nehalem"]
-        command += ["-m", "1024", "-smp", "2", "-nic", "none", "-display", "none", "-no-reboot"]
+        command += ["-m", "1024", "-smp", "1", "-nic", "none", "-display", "none", "-no-reboot"]
         command += ["-kernel", SYSTEM / "kernel", "-initrd", SYSTEM / "initramfs"]
         command += ["-append", cmdline, "-serial", f"file:{self._folder}/console.log"]
         command += ["-drive", f"file={self._root},if=virtio"]
@@ -105,10 +106,11 @@ class VirtualPi:
 
     def until(self, command):
         """Repeat the command until it succeeds, and return its output."""
+        print(time.strftime("%X"), "awaiting", command, flush=True)
         deadline = time.monotonic() + PATIENCE_S
         while (answer := self.attempt(command))[0]:
             assert time.monotonic() < deadline, f"{command}\n{answer[1]}\n{self.journal()[-6000:]}"
-            time.sleep(0.5)
+            time.sleep(2)  # each try takes time from the guest
         return answer[1]
 
     def journal(self):
