@@ -40,7 +40,7 @@ def disturbed(dataset, sample):
 
 
 @pytest.mark.parametrize(("name", "options"), SEVERAL_CHANNELS)
-@pytest.mark.parametrize("rest_s", [0, 1])
+@pytest.mark.parametrize("rest_s", [0, pytest.param(1, marks=pytest.mark.slow)])
 def test_a_sample_reaches_one_trial_at_most(name, options, rest_s):
     recipe = make_recipe(name, options)
     dataset = session(channels=CHANNELS, trials=11, rest_s=rest_s)

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from edgeaffect.errors import DatasetError
+from edgeaffect.errors import DatasetError, EdgeAffectWarning
 from edgeaffect.recording import Gap, Recording
 from edgeaffect.training.datasets.ensembles import average_trials
 from edgeaffect.training.extraction.epochs import cut_epoch
@@ -32,7 +32,8 @@ def test_an_electrode_without_units_is_in_microvolts_unless_it_is_as_small_as_vo
         return cut_epoch(Recording(samples, RATE_HZ, channels, units), channels, 0, 0, 4).samples
 
     assert cut(microvolts, ("",)) == pytest.approx(microvolts)
-    assert cut(microvolts * 1e-6, ("",)) == pytest.approx(microvolts)
+    with pytest.warns(EdgeAffectWarning, match="taking them as V"):
+        assert cut(microvolts * 1e-6, ("",)) == pytest.approx(microvolts)
 
 
 def test_margins_stop_at_gaps_and_missing_samples():

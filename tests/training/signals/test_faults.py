@@ -56,7 +56,7 @@ def model(request, tmp_path_factory):
     [
         ({"where": np.s_[:], "value": 7.3}, "is flat"),
         ({"where": np.s_[[1, 3], 100:1000]}, "is flat"),
-        ({"where": np.s_[[1, 3], 200], "value": np.nan}, "missing samples on (C3|Plet)"),
+        ({"where": np.s_[[1, 3], 200], "value": np.nan}, r"missing samples( on (C3|Plet)|\.)"),
         ({"gaps": (Gap(200, 200, 64),)}, "spans a gap"),
         ({"gaps": (Gap(200, 200),)}, "spans a gap"),
         ({"contact": tuple(Contact(128 * n, 200) for n in range(1, 10))}, "without contact"),

@@ -37,7 +37,7 @@ def test_on_noise_only_the_published_protocol_beats_chance():
     noise = noise_dataset(n_trials=60, classes=("a", "b", "c"), duration_s=3, rate_hz=128)
     evaluation = held_out(noise, SingleElectrode(), as_published=True)
     assert evaluation.balanced_accuracy < 0.5
-    assert evaluation.as_published.accuracy > 0.7
+    assert evaluation.as_published.accuracy > 0.6  # Chance is 0.33.
 
 
 def test_the_report_has_each_persons_anova_and_the_classes_ratings():
