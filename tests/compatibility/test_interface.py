@@ -22,6 +22,7 @@ MODULES = (
     *(f".training.recipes.{name}" for name in RECIPES),
 )
 RESULTS = ("Evaluation", "ExportedLibrary", "FeatureTable", "LinkStats", "Model", "Row", "Table")
+RESULTS += ("CalibrationFolder", "ModelCheck", "Preset", "Sitting", "View")
 NOT_FOR_USERS = r"write_graph|set_\w+_request"  # hooks for the export, and for scikit-learn
 
 
