@@ -28,9 +28,9 @@ from edgeaffect.training.evaluation.design import groups_of
 from edgeaffect.training.recipes import make_recipe
 
 
-def measure_training(manifest, model, jobs):
+def measure_training(manifest, model, jobs, python=sys.executable):
     """The result, wall seconds, CPU seconds, and the peak sum of resident megabytes."""
-    command = [sys.executable, "-m", "edgeaffect", "train", manifest, "-o", model, "--json"]
+    command = [python, "-P", "-m", "edgeaffect", "train", manifest, "-o", model, "--json"]
     command += ["--jobs", str(jobs)] if jobs else []
     cpu_s, peak_bytes = {}, 0
     with tempfile.TemporaryFile() as output:
@@ -71,6 +71,7 @@ def main():
     parser.add_argument("manifests", nargs="*", type=Path)
     parser.add_argument("--jobs", type=int)
     parser.add_argument("--no-peer", action="store_true")
+    parser.add_argument("--against", metavar="PYTHON", help="of another release, to run as well")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         # Ten minutes that are all trials: more signal than `calibrate` gathers in that time.
@@ -84,6 +85,14 @@ def main():
                 f"{result['permutations']} permutations: {wall_s:.1f} s, {cpu_s:.1f} CPU s, "
                 f"{peak_mb:.0f} MB"
             )
+            if arguments.against:
+                other, *costs = measure_training(manifest, model, arguments.jobs, arguments.against)
+                ratios = np.divide((wall_s, cpu_s, peak_mb), costs)
+                print(
+                    "  the other release: {:.1f} s, {:.1f} CPU s, {:.0f} MB".format(*costs),
+                    "(ours / it = {:.2f}, {:.2f}, {:.2f});".format(*ratios),
+                    f"{other['verdict']}, and ours {result['verdict']}",
+                )
             if not arguments.no_peer:
                 peer_s = measure_peer(manifest, result, arguments.jobs)
                 print(f"  the peer took {peer_s:.1f} s; ours / peer = {wall_s / peer_s:.2f}")
