@@ -7,8 +7,10 @@ Both have closed forms, so the permutation test can afford to repeat all of the 
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg.lapack import sposv
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import softmax
@@ -60,7 +62,7 @@ class Tuner:
         self._cell_ends = np.cumsum(sizes)[:-1]
         self._codes = codes[self._order]
         self._weights = balancing_weights(self._codes)
-        self._summed: dict[int, tuple[Floats, list[Floats], Floats]] = {}
+        self._summed: dict[int, tuple[Floats, list[NDArray[Any]], NDArray[Any]]] = {}
 
     def fit(self, rows: Floats, penalties: tuple[float, ...] = _PENALTIES) -> Discriminant:
         """The mean of a model for each penalty, weighted by its held-out likelihood.
