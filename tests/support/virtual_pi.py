@@ -51,6 +51,9 @@ class VirtualPi:
         # The firmware's part: it hands cmdline.txt to the kernel.
         cmdline = re.sub(r"\broot=\S+", "root=/dev/vda", self.read_card("cmdline.txt").strip())
         cmdline += " console=ttyS0 quiet panic=-1 mitigations=off"
+        # A busy host must not make the guest give up on its disks.
+        cmdline += f" systemd.default_device_timeout_sec={PATIENCE_S}"
+        cmdline += f" systemd.default_timeout_start_sec={PATIENCE_S}"
         cmdline += " systemd.journald.forward_to_console=1"  # so console.log shows a failure
         command = ["qemu-system-x86_64", "-accel", "tcg", "-cpu", "Nehalem"]
         command += ["-m", "1024", "-smp", "1", "-nic", "none", "-display", "none", "-no-reboot"]
