@@ -76,7 +76,7 @@ def answer_rows(
     for note in filter(None, dict.fromkeys(map(info.describe_difference, sensors))):
         warnings.warn(note, EdgeAffectWarning, stacklevel=3)
     probabilities = model.answer(rows.x, allow_unfamiliar=allow_unfamiliar)
-    probabilities[~in_familiar_trials(~np.isnan(probabilities).any(axis=1), rows.trial)] = np.nan
+    probabilities[~in_familiar_trials(np.isfinite(probabilities[:, 0]), rows.trial)] = np.nan
     return rows.of_columns(range(len(info.features))), probabilities
 
 

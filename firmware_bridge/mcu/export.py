@@ -8,7 +8,7 @@ from pathlib import Path
 
 from edgeaffect import __version__
 from edgeaffect._atomic import replacing
-from edgeaffect._native.layout import core_sources
+from edgeaffect._native.layout import core_sources, portable_tables
 from edgeaffect.engine import Engine
 from edgeaffect.errors import EdgeAffectError
 from edgeaffect.firmware_bridge.mcu.model_source import ModelCode
@@ -17,7 +17,7 @@ from edgeaffect.model.builtin.compiler import compile_graph
 from edgeaffect.model.file import read_model_file
 
 # On a Cortex-M4 at -Os, with the parts of libm and libgcc in use. The tests hold them to a build.
-CODE_BYTES = 47 * 1024
+CODE_BYTES = 50 * 1024
 STACK_BYTES = 2 * 1024
 _ENGINE_FIELDS_BYTES = 1280
 
@@ -41,19 +41,20 @@ class ExportedLibrary:
 
 
 def export_library(
-    model: str | os.PathLike[str], folder: str | os.PathLike[str]
+    model: str | os.PathLike[str], folder: str | os.PathLike[str], *, all_features: bool = True
 ) -> ExportedLibrary:
     """Write an Arduino and CMake library into `folder`: a new one, or an earlier export.
 
     `model` is the path of a model that runs live; any other raises `ModelError`. A folder that
-    holds other files raises `EdgeAffectError`, and nothing is written.
+    holds other files raises `EdgeAffectError`, and nothing is written. `all_features=False` saves
+    time and RAM: the costly features that the model does not read are then NaN in a reading.
     """
     target = Path(folder)
     _check_target(target)
     # The engine refuses what the library could not run, before anything is written.
     settings = Engine(model, backend="builtin").settings
     file = read_model_file(model)
-    source = ModelCode(file, settings, compile_graph(file.graph))
+    source = ModelCode(file, settings, compile_graph(file.graph), all_features)
     files = {
         # First, since it marks the folder as ours if the export is interrupted.
         _MODEL_HEADER: source.header().encode(),
@@ -76,7 +77,7 @@ def export_library(
     return ExportedLibrary(
         file.info,
         model_bytes=source.flash_bytes,
-        flash_bytes=source.flash_bytes + CODE_BYTES,
+        flash_bytes=source.flash_bytes + 4 * len(portable_tables(settings)) + CODE_BYTES,
         ram_bytes=source.buffer_bytes + _ENGINE_FIELDS_BYTES + STACK_BYTES,
     )
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from edgeaffect._native.layout import core_settings, portable_stream_bytes
+from edgeaffect._native.layout import core_settings, portable_stream_bytes, portable_tables
 from edgeaffect.engine import summary_columns
 from edgeaffect.firmware_bridge.mcu.c_literals import literal, numbers, rows
 from edgeaffect.model.builtin.program import STEP_FIELDS, Program
@@ -20,6 +20,7 @@ class ModelCode:
     file: ModelFile
     settings: Settings
     program: Program
+    all_features: bool = True
 
     def header(self) -> str:
         """The sizes and marks that applications see."""
@@ -35,7 +36,7 @@ class ModelCode:
 #define EDGEAFFECT_CHECKS_FAMILIARITY {int(bool(info.familiarity))} /* 0 if it labels any signal */
 
 #define EDGEAFFECT_SCRATCH_COUNT {self.program.scratch_count}
-#define EDGEAFFECT_STREAM_BYTES {portable_stream_bytes(self.settings)}
+#define EDGEAFFECT_STREAM_BYTES {self.stream_bytes}
 
 /* In UTF-8. The verdict is one sentence on the evidence for the model. */
 extern const char *const edgeaffect_classes[EDGEAFFECT_CLASS_COUNT];
@@ -65,7 +66,15 @@ const edgeaffect_member edgeaffect_members[] = {rows([*members, (None, None, 0)]
 
 const ea_settings edgeaffect_settings = {literal(core_settings(self.settings))};
 const float edgeaffect_smoothing_s = {literal(float(self.settings.smoothing_s))};
-const uint16_t edgeaffect_columns[] = {numbers(summary_columns(info)[: len(info.features)])};
+const uint16_t edgeaffect_columns[] = {numbers(summary_columns(info))};
+
+static const uint32_t kernel_tables[] = {numbers(portable_tables(self.settings))};
+const ea_needs edgeaffect_needs = {{
+    .summaries = edgeaffect_columns,
+    .count = {len(info.inputs)},
+    .lean = {literal(not self.all_features)},
+    .tables = kernel_tables,
+}};
 
 const float edgeaffect_known_input[] = {numbers(self.file.known_inputs[known])};
 const float edgeaffect_known_output[] = {numbers(self.file.known_outputs[known])};
@@ -121,7 +130,13 @@ const ea_familiarity edgeaffect_familiarity = {{
         return arrays + (2 + 4) * program.input_count + 4 * program.output_count
 
     @property
+    def stream_bytes(self) -> int:
+        """The stream's memory, which keeps only what the model and its check read."""
+        columns = summary_columns(self.file.info)
+        return portable_stream_bytes(self.settings, columns, lean=not self.all_features)
+
+    @property
     def buffer_bytes(self) -> int:
         """The arrays of an edgeaffect_engine."""
         floats = self.program.scratch_count + 2 * self.program.output_count
-        return portable_stream_bytes(self.settings) + 4 * floats
+        return self.stream_bytes + 4 * floats

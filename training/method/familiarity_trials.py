@@ -62,7 +62,8 @@ def _seconds_of(recording: Recording, trial: Trial, electrodes: list[str]) -> Fl
     rows = np.array(rows_of(recording, electrodes))
     samples = recording.samples[rows[:, None, None], starts.astype(int)[:, None] + np.arange(size)]
     samples = samples * microvolt_factors(recording)[rows, :, None]
-    return np.nan_to_num(samples - samples.mean(axis=-1, keepdims=True), posinf=0, neginf=0)
+    centred: Floats = samples - samples.mean(axis=-1, keepdims=True)
+    return np.nan_to_num(centred, posinf=0, neginf=0)
 
 
 def _profile(seconds: Floats, rate_hz: float) -> Floats:

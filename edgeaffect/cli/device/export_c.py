@@ -19,11 +19,16 @@ from edgeaffect.cli.console import print_json, say, warn
     help="A new folder, or an earlier export to update.",
 )
 @click.option("--json", "as_json", is_flag=True, help="Print the sizes as JSON.")
-def command(model: Path, folder: Path, as_json: bool) -> None:
+@click.option(
+    "--lean",
+    is_flag=True,
+    help="Save time and RAM: leave out the features that the model does not read.",
+)
+def command(model: Path, folder: Path, as_json: bool, lean: bool) -> None:
     """Make an Arduino and CMake library that runs MODEL."""
     from edgeaffect.firmware_bridge.mcu import export_library
 
-    library = export_library(model, folder)
+    library = export_library(model, folder, all_features=not lean)
     info = library.info
     if info.simulated:
         warn("This model was trained on simulated signals, so its labels say nothing of a person.")

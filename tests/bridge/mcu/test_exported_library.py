@@ -102,7 +102,8 @@ def test_takes_samples_at_another_rate_but_not_a_headset_s_bytes(tmp_path, build
         rate_hz=250, window_s=2, hop_s=0.2, blinks="repair", smoothing_s=0, gate=gate
     )
     model = write_tiny_model(tmp_path / "m.onnx", settings=settings, simulated=True)
-    export_library(model, tmp_path / "library")
+    lean = export_library(model, tmp_path / "library", all_features=False)
+    assert lean.ram_bytes < export_library(model, tmp_path / "whole").ram_bytes
     program = build(tmp_path / "library")
     samples = eeg_like(5000, rate_hz=250).astype(np.float32)
     samples[3000:3010] = np.nan

@@ -40,8 +40,8 @@ ea_status edgeaffect_init(edgeaffect_engine *engine, float min_confidence,
     ea_decision_init(&engine->decision, EDGEAFFECT_CLASS_COUNT,
                      (float)settings->hop / settings->rate_hz, edgeaffect_smoothing_s,
                      min_confidence, engine->decision_memory);
-    return ea_stream_init(&engine->stream, settings, EA_PATH_PORTABLE, engine->stream_memory,
-                          sizeof engine->stream_memory);
+    return ea_stream_init_for(&engine->stream, settings, &edgeaffect_needs, EA_PATH_PORTABLE,
+                              engine->stream_memory, sizeof engine->stream_memory);
 }
 
 void edgeaffect_allow_unfamiliar(edgeaffect_engine *engine, bool allow)

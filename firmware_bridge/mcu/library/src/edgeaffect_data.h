@@ -5,6 +5,7 @@
 #include "edgeaffect_core/model/ea_model.h"
 #include "edgeaffect_core/model/ea_model_familiarity.h"
 #include "edgeaffect_core/stream/ea_settings.h"
+#include "edgeaffect_core/stream/ea_span.h"
 
 /* One class whose probability counts towards one level of a target. */
 typedef struct {
@@ -13,6 +14,7 @@ typedef struct {
 } edgeaffect_member;
 
 extern const ea_settings edgeaffect_settings;
+extern const ea_needs edgeaffect_needs;
 extern const float edgeaffect_smoothing_s;
 extern const ea_model edgeaffect_model;
 extern const uint16_t edgeaffect_columns[];          /* each input's place in the span's summary */
