@@ -52,8 +52,10 @@ def write_model(path, wire, kind="linear", **changes):
     profile = rows[:, [table.summary_names.index(name) for name in PROFILE]]
     described = Rows(rows, labels, (), profiles={"keep": profile})
     found = fit_familiarity(described, labels, "keep")
-    # So tight that a fifth of the capture is refused, and builds must agree on which fifth.
-    limit = np.quantile(found.distances(profile), 0.8, method="midpoint")
+    # So tight that about a fifth of the capture is refused, and builds must agree on which. It lies
+    # in a gap between distances, where rounding cannot decide.
+    near = np.sort(found.distances(profile))[len(rows) * 3 // 4 : len(rows) * 7 // 8]
+    limit = near[np.diff(near).argmax()] + np.diff(near).max() / 2
     fields["familiarity"] = replace(found, limit=float(limit))
     known = rows[:: len(rows) // 4]
     graph = to_graph(classifier, rows.shape[1])
