@@ -206,7 +206,7 @@ def _damaged_rows_above(above: list[list[str]], numeric: list[int], width: int) 
         return any(not _is_data(cell) and names.is_familiar(cell) for cell in cells)
 
     for count, row in enumerate(reversed(above)):
-        if width > 64 and len(row) > 2 and sum(map(is_value, row)) >= len(row) - 1:
+        if 2 < len(row) <= 64 < width and sum(map(is_value, row)) >= len(row) - 1:
             continue  # A logger that writes a row a second starts partway through one.
         under_header = any(
             len(each) == width and is_header(each) for each in above[-count - 2 :][:1]
