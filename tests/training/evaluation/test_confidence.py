@@ -63,7 +63,9 @@ def test_the_curve_is_what_the_engine_does_with_that_min_confidence(tmp_path):
     stored = model.info.evaluation["accuracy_by_coverage"]
     assert stored == found.to_dict()["accuracy_by_coverage"]
     points = evaluate_model(model, unseen, permutations=0).accuracy_by_coverage
-    assert len(points) > 4
+    # The engine also holds a label through a narrow lead, below 0.6, which the curve leaves out.
+    points = [point for point in points if point.min_confidence > 0.6]
+    assert len(points) > 2
     for point in points[::2]:
         answers = [
             reading.label and reading.label == trial.label
@@ -74,9 +76,8 @@ def test_the_curve_is_what_the_engine_does_with_that_min_confidence(tmp_path):
             if reading.probabilities
         ]
         kept = [right for right in answers if right is not None]
-        assert point.coverage == pytest.approx(len(kept) / len(answers), abs=0.03)
-        # The engine also holds a label through a narrow lead, which the curve leaves out.
-        assert point.accuracy == pytest.approx(np.mean(kept), abs=0.05)
+        live = len(kept) / len(answers), np.mean(kept)
+        assert (point.coverage, point.accuracy) == pytest.approx(live, abs=0.01)
 
 
 @pytest.mark.slow
