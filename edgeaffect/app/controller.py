@@ -47,7 +47,8 @@ class App:
     def __init__(self, folder: Path, address: Address) -> None:
         self._folder = AppFolder(folder)
         self._feed = Feed(MINUTE_OF_READINGS)
-        self._orders: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
+        # Not SimpleQueue: its timed get waits for ever if a signal carries it past its timeout.
+        self._orders: queue.Queue[Callable[[], object]] = queue.Queue()
         self._connection: Connection | None = None
         self._left: Connection | None = None  # the last one, which may still hold its port
         self._screen: BrowserScreen | None = None
