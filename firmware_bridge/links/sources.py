@@ -55,11 +55,6 @@ def is_file(source: str) -> bool:
     return os.path.exists(source) and not Path(source).is_char_device()  # noqa: PTH110
 
 
-def is_lsl(source: str) -> bool:
-    """Whether `source` names a Lab Streaming Layer stream."""
-    return kind_of(source).module == "lsl"
-
-
 def display_name(source: str | None) -> str:
     """What to call `source` in a message."""
     return {None: "the headset", "-": "standard input"}.get(source, source or "")
