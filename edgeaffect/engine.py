@@ -259,11 +259,11 @@ class Engine:
             self._min_confidence,
         )
         self._model, self._settings = model, settings
+        self._model_is_simulated = info is not None and info.simulated
         self._run_model = None if model is None else model.answerer(self._allow_unfamiliar)
 
     def _is_simulated(self) -> bool:
-        by_model = self._model is not None and self._model.info.simulated
-        return self._simulated or by_model or self._decoder.simulated
+        return self._simulated or self._model_is_simulated or self._decoder.simulated
 
     def _readings(self, hops: _core.Hops) -> list[Reading]:
         return self._maker.make(hops, self._run_model, self._is_simulated(), self._clock_origin)

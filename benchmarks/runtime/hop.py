@@ -32,7 +32,8 @@ for _ in sys.stdin:
 
 
 def one_round(worker: "subprocess.Popen[str]") -> tuple[float, ...]:
-    assert worker.stdin and worker.stdout
+    assert worker.stdin
+    assert worker.stdout
     print(file=worker.stdin, flush=True)
     if not (line := worker.stdout.readline()):
         sys.exit("A checkout could not run its model on this capture.")

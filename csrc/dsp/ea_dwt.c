@@ -61,7 +61,8 @@ ea_dwt_level ea_dwt_start(const ea_dwt *plan, const float *x, float *scratch)
     /* The kernel computes whole vectors; stale denormals in the padding would slow it. */
     memset(level.approximation + plan->n, 0, plan->margin * sizeof(float));
     memset(level.spare + (plan->n + plan->taps - 1) / 2, 0, plan->margin * sizeof(float));
-    memcpy(level.approximation, x, plan->n * sizeof(float));
+    if (x != level.approximation)
+        memcpy(level.approximation, x, plan->n * sizeof(float));
     extend(plan, level.approximation, level.n);
     return level;
 }

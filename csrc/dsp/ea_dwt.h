@@ -27,7 +27,8 @@ typedef struct {
     float *spare;
 } ea_dwt_level;
 
-/* Level zero: x is its approximation, and it has no detail. */
+/* Level zero: x is its approximation, and it has no detail.
+ * x may lie at scratch + plan->margin. That saves a copy, and x is then overwritten. */
 ea_dwt_level ea_dwt_start(const ea_dwt *plan, const float *x, float *scratch);
 
 /* Replaces a level with the next. */

@@ -4,7 +4,7 @@
 
 /* `top` is the sign and the exponent less one, to which the leading bit of `digits` (bit 31) adds
  * the one. The last eight bits round, to even on a tie, and a carry moves into the exponent. */
-static inline float rounded(uint32_t top, uint32_t digits)
+EA_INLINED float rounded(uint32_t top, uint32_t digits)
 {
     uint32_t bits = (top << 23) + (digits >> 8), rest = digits << 24;
     if (rest >= SIGN)

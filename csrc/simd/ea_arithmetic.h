@@ -9,6 +9,8 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+#include "ea_path.h"
+
 #if !defined(EA_SOFT_FLOAT) && ((defined(__SOFTFP__) && defined(__ARM_ARCH_ISA_THUMB) && \
                                  __ARM_ARCH_ISA_THUMB == 1 && !defined(__ARM_ARCH_ISA_ARM)) || \
                                 (defined(__riscv) && !defined(__riscv_flen)))
@@ -24,20 +26,20 @@ typedef union {
 } ea_float_bits;
 
 /* a < b, for numbers; -0 counts as less than 0. */
-static inline bool ea_soft_less(float a, float b)
+EA_INLINED bool ea_soft_less(float a, float b)
 {
     uint32_t x = (ea_float_bits){a}.bits, y = (ea_float_bits){b}.bits;
     return (x | y) >> 31 ? x > y : x < y;
 }
 
 #if defined(EA_SOFT_FLOAT) && EA_SOFT_FLOAT
-static inline float ea_add(float a, float b) { return ea_soft_add(a, b); }
-static inline float ea_multiply(float a, float b) { return ea_soft_multiply(a, b); }
-static inline bool ea_less(float a, float b) { return ea_soft_less(a, b); }
+EA_INLINED float ea_add(float a, float b) { return ea_soft_add(a, b); }
+EA_INLINED float ea_multiply(float a, float b) { return ea_soft_multiply(a, b); }
+EA_INLINED bool ea_less(float a, float b) { return ea_soft_less(a, b); }
 #else
-static inline float ea_add(float a, float b) { return a + b; }
-static inline float ea_multiply(float a, float b) { return a * b; }
-static inline bool ea_less(float a, float b) { return a < b; }
+EA_INLINED float ea_add(float a, float b) { return a + b; }
+EA_INLINED float ea_multiply(float a, float b) { return a * b; }
+EA_INLINED bool ea_less(float a, float b) { return a < b; }
 #endif
 
 #endif

@@ -68,7 +68,7 @@ static vec misfit_lanes(const ea_savgol *plan, const vec *rows, size_t n, vec *s
     return vec_fold(total);
 }
 
-INLINED void powers_lanes(const vec *rows, size_t n, vec mean, ea_batch_part *part)
+EA_INLINED void powers_lanes(const vec *rows, size_t n, vec mean, ea_batch_part *part)
 {
     vec zero = vec_set(0), even[4] = {zero, zero, zero, zero}, odd[4] = {zero, zero, zero, zero};
     for (size_t i = 0; i + 1 < n; i += 2) {

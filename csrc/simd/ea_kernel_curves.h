@@ -1,7 +1,7 @@
 /* Higuchi's curve lengths: for each lag, the sum of weights[i % period] |x[i + lag] - x[i]|. */
 
 /* Adds up `columns` neighbouring vectors of steps from each period, then weights them. */
-INLINED vec curve_columns(const float *x, size_t steps, size_t lag, size_t period,
+EA_INLINED vec curve_columns(const float *x, size_t steps, size_t lag, size_t period,
                           const float *weights, size_t columns, vec length)
 {
     vec total[5];
@@ -16,7 +16,7 @@ INLINED vec curve_columns(const float *x, size_t steps, size_t lag, size_t perio
     return vec_add(length, weighted);
 }
 
-INLINED vec whole_periods(const float *x, size_t steps, size_t lag, size_t period, const float *weights,
+EA_INLINED vec whole_periods(const float *x, size_t steps, size_t lag, size_t period, const float *weights,
                           vec length)
 {
     for (size_t i = 0, columns; i < period; i += columns * LANES) {
@@ -33,7 +33,7 @@ INLINED vec whole_periods(const float *x, size_t steps, size_t lag, size_t perio
 }
 
 /* The `count` steps at x that end the signal, which has `steps` in all. */
-INLINED vec last_steps(const float *x, size_t count, size_t steps, size_t lag, const float *weights)
+EA_INLINED vec last_steps(const float *x, size_t count, size_t steps, size_t lag, const float *weights)
 {
     vec length = vec_set(0);
     size_t i = 0;

@@ -47,7 +47,7 @@ static void symmetric_filter(const float *x, size_t outputs, const float *taps, 
     }
 }
 
-INLINED void filter_pair_block(const float *x, const float *low_taps, const float *high_taps,
+EA_INLINED void filter_pair_block(const float *x, const float *low_taps, const float *high_taps,
                                      size_t taps, size_t vectors, float *low_out, float *high_out)
 {
     /* Even and odd taps add up in neighbouring lanes, so the loop needs no shuffle. */

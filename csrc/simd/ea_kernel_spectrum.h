@@ -55,7 +55,7 @@ static inline cvec twiddle(const ea_spectrum *plan, bool in_lanes, size_t gap, s
 }
 
 /* Decimation-in-time passes from `gap` to the `count` floats of z, two at a time where it can. */
-INLINED void passes(const ea_spectrum *plan, bool in_lanes, carray z, size_t gap, size_t count)
+EA_INLINED void passes(const ea_spectrum *plan, bool in_lanes, carray z, size_t gap, size_t count)
 {
     for (; 4 * gap <= count; gap *= 4)
         for (size_t k = 0; k < gap; k += LANES) {
@@ -96,7 +96,7 @@ static inline cvec packed(const ea_spectrum *plan, const float *x, vec mean, siz
 }
 
 /* The first two passes, which need no multiplication, on points a quarter of the signal apart. */
-INLINED void store_four(carray z, size_t index, const cvec points[4])
+EA_INLINED void store_four(carray z, size_t index, const cvec points[4])
 {
     cvec even_sum = cvec_add(points[0], points[2]), even_step = cvec_sub(points[0], points[2]);
     cvec odd_sum = cvec_add(points[1], points[3]), odd_step = cvec_sub(points[1], points[3]);

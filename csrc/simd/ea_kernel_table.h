@@ -1,16 +1,10 @@
 /* Included once by each ea_path_*.c, after it has defined `vec` and its primitives. */
 
-/* INLINED is for helpers whose constant arguments or vectors must stay in registers. */
 #ifdef __GNUC__
 #define PRAGMA(words) _Pragma(#words)
 #define UNROLL(times) PRAGMA(GCC unroll times)
-#define INLINED static inline __attribute__((always_inline))
-#elif defined(EA_MSVC)
-#define UNROLL(times)
-#define INLINED static __forceinline
 #else
 #define UNROLL(times)
-#define INLINED static inline
 #endif
 
 #define STEP (LANES * EA_UNROLL)

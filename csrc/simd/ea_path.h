@@ -17,6 +17,15 @@
 #define EA_HAS_NEON 1
 #endif
 
+/* For helpers whose constant arguments or vectors must stay in registers. */
+#ifdef __GNUC__
+#define EA_INLINED static inline __attribute__((always_inline))
+#elif defined(EA_MSVC)
+#define EA_INLINED static __forceinline
+#else
+#define EA_INLINED static inline
+#endif
+
 #define EA_PI 3.14159265358979323846
 #define EA_MAX_SAMPLES (1u << 22) /* the longest window that any plan takes */
 #define EA_UNROLL 4u              /* vectors that a kernel's inner loop handles at once */

@@ -59,11 +59,12 @@ unsigned ea_features_group(const ea_features *plan, size_t feature)
 void ea_features_choose(ea_features *plan, unsigned groups)
 {
     plan->groups = plan->subtrial_stats ? groups : groups & ~(unsigned)EA_GROUP_SUBTRIALS;
-    plan->scratch = larger(plan->n, plan->spectrum.scratch);
+    size_t scratch = larger(plan->n, plan->spectrum.scratch);
     if (plan->groups & EA_GROUP_WAVELETS)
-        plan->scratch = larger(plan->scratch, plan->dwt.scratch);
+        scratch = larger(scratch, plan->dwt.scratch - plan->dwt.rooms[0]);
     if (plan->groups & EA_GROUP_SUBTRIALS)
-        plan->scratch = larger(plan->scratch, plan->n + plan->meyer.scratch);
+        scratch = larger(scratch, plan->n + plan->meyer.scratch);
+    plan->scratch = scratch;
 }
 
 void ea_features_centre(const ea_features *plan, const float *x, float *centred)
@@ -116,8 +117,9 @@ void ea_features_shape(const ea_features *plan, const float *x, const float mome
     row[EA_F_COMPLEXITY] = defined ? sqrtf(bend / slope) / row[EA_F_MOBILITY] : 0;
 }
 
-void ea_features_describe(const ea_features *plan, const float *x, float *scratch, float *row)
+void ea_features_describe(const ea_features *plan, float *work, float *row)
 {
+    float *x = ea_features_window(plan, work), *scratch = work + ea_features_room(plan);
     float moments[EA_MOMENTS], squares[2];
     if (plan->groups & EA_GROUP_SHAPE) {
         ea_moments(plan->kernels, x, plan->n, 0, moments);
@@ -128,20 +130,20 @@ void ea_features_describe(const ea_features *plan, const float *x, float *scratc
     ea_features_bands(plan, ea_spectrum_run(&plan->spectrum, x, mean, plan->bins, scratch), row);
     if (plan->groups & EA_GROUP_HIGUCHI)
         row[EA_F_HIGUCHI] = ea_higuchi_run(&plan->higuchi, x, scratch);
-    if (plan->groups & EA_GROUP_WAVELETS)
-        ea_dwt_run(&plan->dwt, x, scratch, row + EA_F_WAVELETS);
     if (plan->groups & EA_GROUP_SUBTRIALS) {
         float *detail = scratch, *rest = scratch + plan->n;
         ea_meyer_detail(&plan->meyer, x, rest, detail);
         ea_subtrial_stats(plan->kernels, detail, plan->n, rest,
                           row + plan->count - EA_SUBTRIAL_STATS);
     }
+    if (plan->groups & EA_GROUP_WAVELETS) /* last, since it overwrites the window */
+        ea_dwt_run(&plan->dwt, x, work, row + EA_F_WAVELETS);
 }
 
 void ea_features_run(const ea_features *plan, const float *x, float *scratch, float *row)
 {
-    float *centred = scratch, *rest = scratch + ea_padded(plan->kernels, plan->n);
+    float *centred = ea_features_window(plan, scratch), *rest = scratch + ea_features_room(plan);
     ea_features_centre(plan, x, centred);
     ea_features_measure(plan, centred, rest, row);
-    ea_features_describe(plan, centred, rest, row);
+    ea_features_describe(plan, scratch, row);
 }

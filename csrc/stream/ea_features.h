@@ -67,8 +67,9 @@ void ea_features_centre(const ea_features *plan, const float *x, float *centred)
 /* The gate's two axes, MinMax and ESF, and the Savitzky-Golay fit behind the second. */
 void ea_features_measure(const ea_features *plan, const float *x, float *smooth, float *row);
 
-/* All the other features. */
-void ea_features_describe(const ea_features *plan, const float *x, float *scratch, float *row);
+/* All the other features. `work` is ea_features_room floats, with the window in them at
+ * ea_features_window, and then plan->scratch more. The window is overwritten. */
+void ea_features_describe(const ea_features *plan, float *work, float *row);
 
 /* The three steps above, for a window on its own; scratch is ea_features_scratch floats. */
 void ea_features_run(const ea_features *plan, const float *x, float *scratch, float *row);
@@ -79,9 +80,16 @@ void ea_features_bands(const ea_features *plan, const float *magnitudes, float *
 void ea_features_shape(const ea_features *plan, const float *x, const float moments[EA_MOMENTS],
                        const float squares[2], float *row);
 
+static inline size_t ea_features_room(const ea_features *plan) { return plan->dwt.rooms[0]; }
+
+static inline float *ea_features_window(const ea_features *plan, float *work)
+{
+    return work + plan->dwt.margin;
+}
+
 static inline size_t ea_features_scratch(const ea_features *plan)
 {
-    return ea_padded(plan->kernels, plan->n) + plan->scratch;
+    return ea_features_room(plan) + plan->scratch;
 }
 
 #endif

@@ -46,10 +46,9 @@ static ea_status lay_out(ea_stream *stream, const ea_settings *settings, const e
     size_t scratch = stream->features.scratch;
     scratch = stream->mains.scratch > scratch ? stream->mains.scratch : scratch;
     scratch = stream->span.scratch > scratch ? stream->span.scratch : scratch;
-    stream->scratch = ea_arena_floats(arena, scratch);
+    stream->work = ea_arena_floats(arena, ea_features_room(&stream->features) + scratch);
     stream->row = ea_arena_floats(arena, stream->features.count);
     stream->raw = ea_arena_floats(arena, settings->window);
-    stream->clean = ea_arena_floats(arena, settings->window);
     if (settings->conditioning) {
         stream->conditioned = ea_arena_floats(arena, settings->window);
         stream->conditioner = ea_arena_take(arena, sizeof *stream->conditioner);
@@ -85,6 +84,8 @@ ea_status ea_stream_init_for(ea_stream *stream, const ea_settings *settings, con
         return status;
     if (!ea_arena_fits(&arena))
         return EA_TOO_LITTLE_MEMORY;
+    stream->clean = ea_features_window(&stream->features, stream->work);
+    stream->scratch = stream->work + ea_features_room(&stream->features);
     memset(stream->raw, 0, settings->window * sizeof(float));
     for (size_t i = 0; i < stream->features.count; i++)
         stream->row[i] = NAN;
@@ -171,7 +172,7 @@ static void analyse_window(ea_stream *stream)
         features->kernels->mix(x, 1, smooth, -1, 0, n, x);
     else if (window.blink && settings->blinks == EA_BLINKS_REPAIR)
         ea_blink_repair(&stream->blink, x, smooth, n, now);
-    ea_features_describe(features, x, stream->scratch, row);
+    ea_features_describe(features, stream->work, row);
 
     window.bands = row;
     window.hum = stream->mains.found_hz != 0;

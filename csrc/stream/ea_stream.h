@@ -44,7 +44,8 @@ typedef struct {
     ea_blink blink;
     ea_gate gate;
     ea_span span;
-    float *raw, *clean, *scratch, *row;
+    float *raw, *row;
+    float *work, *clean, *scratch; /* the last two lie in the first */
     size_t filled;   /* samples of the current hop */
     size_t unbroken; /* latest samples with no gap among them, a window at most */
     ea_state waiting_state;

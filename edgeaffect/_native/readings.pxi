@@ -1,7 +1,11 @@
 # From hops and a model's outputs to `Reading` objects. In Python this would cost more than
 # the features do.
 
+cdef extern from "Python.h":
+    int PyObject_GenericSetDict(object, object, void *) except -1
+
 cdef object new_object = object.__new__
+cdef dict DEFAULT_FIELDS = {name: value for name, value in vars(Reading(0.0, "ok")).items()}
 
 
 @cython.final
@@ -65,37 +69,54 @@ cdef class ReadingMaker:
         cdef size_t i
         cdef const float *row = hops.feature_rows + hop * hops.feature_count
         cdef const unsigned char *places = self.places
-        cdef dict features = {}
+        cdef dict features
         cdef dict probabilities = None
         if facts.has_features:
             features = self.no_features.copy()
             for i in range(<size_t>len(self.places)):
-                features[self.feature_names[i]] = row[places[i]]
+                PyDict_SetItem(features, <object>PyTuple_GetItem(self.feature_names, i), row[places[i]])
+        else:
+            features = {}
         if self.decision.leader != EA_NO_LABEL:
             probabilities = {
                 self.classes[i]: self.decision.probabilities[i] for i in range(self.decision.classes)
             }
         samples = vector_copy(hops.sample_rows + hop * hops.hop, hops.hop, FLOAT32, sizeof(float))
 
-        # A frozen dataclass's __init__ makes a call for each field.
-        reading = new_object(Reading)
-        cdef dict fields = reading.__dict__
-        fields["t"] = facts.end / self.rate_hz
+        # A frozen dataclass's __init__ makes a call for each field, and most keep their default.
+        cdef dict fields = DEFAULT_FIELDS.copy()
+        cdef double t = facts.end / self.rate_hz
+        fields["t"] = t
         fields["state"] = STATES[facts.state]
-        fields["label"] = None if label == EA_NO_LABEL else self.classes[label]
-        fields["probabilities"] = probabilities
         fields["features"] = features
-        fields["targets"] = probabilities and self.targets_of and self.targets_of(probabilities)
-        fields["poor_signal"] = None if facts.poor_signal < 0 else facts.poor_signal
-        fields["blinks"] = tuple([facts.blinks[i] / self.rate_hz for i in range(facts.blink_count)])
-        fields["mains_hz"] = facts.mains_hz or None
-        fields["simulated"] = simulated
         fields["samples"] = samples
-        fields["withheld"] = WITHHELD[self.decision.withheld] if self.classes else None
-        fields["attention"] = facts.attention or None
-        fields["meditation"] = facts.meditation or None
-        fields["alpha_index"] = None if isnan(facts.alpha_index) else facts.alpha_index
-        fields["blink_strengths"] = tuple([facts.blink_strengths[i] for i in range(facts.blink_count)])
-        fields["gestures"] = DOUBLE_BLINK if facts.gestures & EA_GESTURE_DOUBLE_BLINK else ()
-        fields["time"] = None if clock_origin is None else clock_origin + fields["t"]
+        if label != EA_NO_LABEL:
+            fields["label"] = self.classes[label]
+        elif self.classes:
+            fields["withheld"] = WITHHELD[self.decision.withheld]
+        if probabilities:
+            fields["probabilities"] = probabilities
+            if self.targets_of:
+                fields["targets"] = self.targets_of(probabilities)
+        if facts.poor_signal >= 0:
+            fields["poor_signal"] = facts.poor_signal
+        if facts.blink_count:
+            fields["blinks"] = tuple([facts.blinks[i] / self.rate_hz for i in range(facts.blink_count)])
+            fields["blink_strengths"] = tuple([facts.blink_strengths[i] for i in range(facts.blink_count)])
+        if facts.mains_hz:
+            fields["mains_hz"] = facts.mains_hz
+        if simulated:
+            fields["simulated"] = simulated
+        if facts.attention:
+            fields["attention"] = facts.attention
+        if facts.meditation:
+            fields["meditation"] = facts.meditation
+        if not isnan(facts.alpha_index):
+            fields["alpha_index"] = facts.alpha_index
+        if facts.gestures & EA_GESTURE_DOUBLE_BLINK:
+            fields["gestures"] = DOUBLE_BLINK
+        if clock_origin is not None:
+            fields["time"] = clock_origin + t
+        reading = new_object(Reading)
+        PyObject_GenericSetDict(reading, fields, NULL)
         return reading
