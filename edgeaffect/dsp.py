@@ -82,7 +82,6 @@ def window_features(x: ArrayLike, rate_hz: float = 512) -> NDArray[np.float32]:
     """All of `features.window_names(Settings())` in one call, with no hum or blink handling.
 
     `x` is in counts, and a window has 64 to 16,384 samples.
-    A batch takes its sums in another order, so its last digits differ from single calls'.
     """
     row: NDArray[np.float32] = _features.run(x, rate_hz, None)
     return row

@@ -55,13 +55,8 @@ ea_status ea_higuchi_init(ea_higuchi *plan, const ea_kernels *kernels, size_t n,
 float ea_higuchi_run(const ea_higuchi *plan, const float *x, float *scratch)
 {
     plan->kernels->curve_lengths(plan, x, scratch);
-    return ea_higuchi_from(plan, scratch);
-}
-
-float ea_higuchi_from(const ea_higuchi *plan, float *lengths)
-{
-    plan->kernels->logarithms(lengths, plan->kmax);
-    const float *logs = lengths;
+    plan->kernels->logarithms(scratch, plan->kmax);
+    const float *logs = scratch;
     float points = 0, sum_x = 0, sum_y = 0, sum_xx = 0, sum_xy = 0;
     for (size_t i = 0; i < plan->kmax; i++) {
         if (logs[i] < LOG_OF_NO_LENGTH)

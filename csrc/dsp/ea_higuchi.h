@@ -16,7 +16,4 @@ ea_status ea_higuchi_init(ea_higuchi *plan, const ea_kernels *kernels, size_t n,
  * `scratch` is kmax floats. */
 float ea_higuchi_run(const ea_higuchi *plan, const float *x, float *scratch);
 
-/* The same from the curves' mean length at each lag. It overwrites them. */
-float ea_higuchi_from(const ea_higuchi *plan, float *lengths);
-
 #endif

@@ -38,16 +38,12 @@ void ea_moments(const ea_kernels *kernels, const float *x, size_t n, float noise
     float mean = raw.first, unscale = 1;
     if (4 * mean * mean > raw.second) /* one pass keeps its digits only near a mean of zero */
         raw = power_means(kernels, x, n, mean, 1);
-    if (!ea_powers_in_range(raw)) {
+    if (!(raw.second >= 1e-14f && raw.second <= 1e12f)) { /* float32 cannot hold the fourth powers */
         float scale = raw.second < 1 ? 0x1p36f : 0x1p-36f;
         raw = power_means(kernels, x, n, mean, scale);
         unscale = 1 / scale;
     }
-    ea_moments_from(mean, raw, unscale, noise, moments);
-}
 
-void ea_moments_from(float mean, ea_powers raw, float unscale, float noise, float moments[EA_MOMENTS])
-{
     float offset = raw.first, square = offset * offset;
     float variance = raw.second < square ? 0 : raw.second - square, std = sqrtf(variance);
     moments[EA_MEAN] = mean;

@@ -25,9 +25,6 @@ static inline vec vec_fold(const vec parts[EA_UNROLL])
 #include "ea_kernel_parabola.h"
 #include "ea_kernel_spectrum.h"
 #include "ea_kernel_summary.h"
-#if LANES > 1
-#include "ea_kernel_batch.h"
-#endif
 
 const ea_kernels KERNELS = {
     .name = PATH_NAME,
@@ -55,6 +52,5 @@ const ea_kernels KERNELS = {
 #if LANES > 1
     .sorted_insert = sorted_insert,
     .sorted_remove = sorted_remove,
-    .batch_sums = batch_sums,
 #endif
 };

@@ -28,6 +28,7 @@
 
 #define EA_PI 3.14159265358979323846
 #define EA_MAX_SAMPLES (1u << 22) /* the longest window that any plan takes */
+#define EA_MAX_LANES 8u
 #define EA_UNROLL 4u              /* vectors that a kernel's inner loop handles at once */
 
 typedef enum { EA_PATH_BEST = 0, EA_PATH_PORTABLE, EA_PATH_AVX2, EA_PATH_NEON } ea_path;
@@ -77,9 +78,6 @@ struct ea_kernels {
     void (*summarise)(const float *sorted, size_t count, float *stats);
     void (*sorted_insert)(float *sorted, size_t count, const float *values);
     void (*sorted_remove)(float *sorted, size_t count, const float *values);
-    /* ea_kernel_batch.h; NULL with one lane */
-    void (*batch_sums)(const ea_batch_plan *plan, const float *windows, float *scratch,
-                       ea_batch_sums *sums);
 };
 
 /* NULL when this build or this CPU lacks `path`. */

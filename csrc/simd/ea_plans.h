@@ -1,5 +1,5 @@
-/* The tables that the kernels read and the sums that they give. dsp/ fills each plan, in the
- * file of the same name. They are declared here so that this folder needs nothing above it. */
+/* The tables that the kernels read. dsp/ fills each plan, in the file of the same name.
+ * They are declared here so that this folder needs nothing above it. */
 #ifndef EA_PLANS_H
 #define EA_PLANS_H
 
@@ -52,32 +52,5 @@ typedef struct {
     const float *low;
     float *high;
 } ea_dwt;
-
-/* The plans of all of a window's features. */
-typedef struct {
-    const ea_savgol *savgol;
-    const ea_spectrum *spectrum;
-    const ea_higuchi *higuchi;
-    const ea_dwt *dwt;
-    size_t bins;   /* of the spectrum, that the bands reach */
-    size_t margin; /* the rows on each side of the windows that the wavelet transform spreads into */
-} ea_batch_plan;
-
-#define EA_MAX_LANES 8u
-#define EA_BATCH_MAX_KMAX 16u
-#define EA_BATCH_MAX_LEVELS 8u
-
-typedef float ea_lanes[EA_MAX_LANES];
-
-typedef struct {
-    ea_lanes mean, powers[4]; /* the means of the powers of the deviations */
-} ea_batch_part;
-
-typedef struct {
-    ea_lanes range, misfit, differences[2], lengths[EA_BATCH_MAX_KMAX];
-    ea_lanes first_inputs[EA_BATCH_MAX_LEVELS];
-    ea_batch_part window, levels[EA_BATCH_MAX_LEVELS + 1];
-    float *magnitudes; /* plan->bins for each window */
-} ea_batch_sums;
 
 #endif

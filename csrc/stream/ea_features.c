@@ -81,7 +81,7 @@ void ea_features_measure(const ea_features *plan, const float *x, float *smooth,
     row[EA_F_ESF] = plan->kernels->squared_distance(x, smooth, plan->n) / (float)plan->n;
 }
 
-void ea_features_bands(const ea_features *plan, const float *magnitudes, float *row)
+static void describe_bands(const ea_features *plan, const float *magnitudes, float *row)
 {
     float total = POWER_FLOOR;
     for (size_t band = 0; band < EA_BANDS; band++) {
@@ -101,10 +101,13 @@ static float variance_from(float sum, float sum_of_squares, size_t count)
     return sum_of_squares / (float)count - mean * mean;
 }
 
-void ea_features_shape(const ea_features *plan, const float *x, const float moments[EA_MOMENTS],
-                       const float squares[2], float *row)
+/* Returns the mean. */
+static float describe_shape(const ea_features *plan, const float *x, float *row)
 {
     size_t n = plan->n;
+    float moments[EA_MOMENTS], squares[2];
+    ea_moments(plan->kernels, x, n, 0, moments);
+    plan->kernels->difference_sums(x, n, squares);
     row[EA_F_STD] = moments[EA_STD];
     row[EA_F_SKEWNESS] = moments[EA_SKEWNESS];
     row[EA_F_KURTOSIS] = moments[EA_KURTOSIS];
@@ -115,19 +118,15 @@ void ea_features_shape(const ea_features *plan, const float *x, const float mome
     bool defined = variance > 1e-18f && slope > 1e-18f && bend > 0;
     row[EA_F_MOBILITY] = defined ? sqrtf(slope / variance) : 0;
     row[EA_F_COMPLEXITY] = defined ? sqrtf(bend / slope) / row[EA_F_MOBILITY] : 0;
+    return moments[EA_MEAN];
 }
 
 void ea_features_describe(const ea_features *plan, float *work, float *row)
 {
     float *x = ea_features_window(plan, work), *scratch = work + ea_features_room(plan);
-    float moments[EA_MOMENTS], squares[2];
-    if (plan->groups & EA_GROUP_SHAPE) {
-        ea_moments(plan->kernels, x, plan->n, 0, moments);
-        plan->kernels->difference_sums(x, plan->n, squares);
-        ea_features_shape(plan, x, moments, squares, row);
-    }
-    float mean = plan->groups & EA_GROUP_SHAPE ? moments[EA_MEAN] : ea_mean(plan->kernels, x, plan->n);
-    ea_features_bands(plan, ea_spectrum_run(&plan->spectrum, x, mean, plan->bins, scratch), row);
+    float mean = plan->groups & EA_GROUP_SHAPE ? describe_shape(plan, x, row)
+                                               : ea_mean(plan->kernels, x, plan->n);
+    describe_bands(plan, ea_spectrum_run(&plan->spectrum, x, mean, plan->bins, scratch), row);
     if (plan->groups & EA_GROUP_HIGUCHI)
         row[EA_F_HIGUCHI] = ea_higuchi_run(&plan->higuchi, x, scratch);
     if (plan->groups & EA_GROUP_SUBTRIALS) {

@@ -74,12 +74,6 @@ void ea_features_describe(const ea_features *plan, float *work, float *row);
 /* The three steps above, for a window on its own; scratch is ea_features_scratch floats. */
 void ea_features_run(const ea_features *plan, const float *x, float *scratch, float *row);
 
-/* Parts of ea_features_describe, for a caller that has taken the sums. `squares` are those of
- * the first and second differences. */
-void ea_features_bands(const ea_features *plan, const float *magnitudes, float *row);
-void ea_features_shape(const ea_features *plan, const float *x, const float moments[EA_MOMENTS],
-                       const float squares[2], float *row);
-
 static inline size_t ea_features_room(const ea_features *plan) { return plan->dwt.rooms[0]; }
 
 static inline float *ea_features_window(const ea_features *plan, float *work)

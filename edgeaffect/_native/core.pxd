@@ -142,8 +142,3 @@ cdef extern from "stream/ea_decision.h" nogil:
     size_t EA_DECISION_FLOATS(size_t)
     void ea_decision_init(ea_decision *, size_t, float, float, float, float *)
     int ea_decision_update(ea_decision *, const float *)
-
-cdef extern from "stream/ea_batch.h" nogil:
-    size_t ea_batch_windows(const ea_features *)
-    size_t ea_batch_scratch(const ea_features *)
-    void ea_batch_run(const ea_features *, const float *, float *, float *)

@@ -25,7 +25,6 @@ cdef class Plan:
     cdef const ea_kernels *kernels
     cdef void *memory
     cdef size_t n, scratch, outputs
-    cdef size_t group, group_scratch  # for a plan that can take several windows at once
     cdef int ndim
     cdef Py_ssize_t[2] shape
 
@@ -36,9 +35,6 @@ cdef class Plan:
         return 1
 
     cdef void run(self, const float *x, float *scratch, float *out) noexcept nogil:
-        pass
-
-    cdef void run_group(self, const float *x, float *scratch, float *out) noexcept nogil:
         pass
 
     cdef int prepare(self, str path, size_t n, tuple shape) except -1:
@@ -55,36 +51,25 @@ cdef class Plan:
 
     @cython.final
     cdef void run_rows(
-        self, const char *x, bint doubles, size_t rows, size_t group, ea_arena arena, float *out
+        self, const char *x, bint doubles, size_t rows, ea_arena arena, float *out
     ) noexcept nogil:
-        cdef float *scratch = ea_arena_floats(&arena, self.group_scratch if group > 1 else self.scratch)
-        cdef float *narrowed = ea_arena_floats(&arena, group * self.n)
-        cdef const float *windows = narrowed
-        cdef size_t row = 0, row_bytes = self.n * (sizeof(double) if doubles else sizeof(float))
-        while row < rows:
-            if rows - row < group:
-                group = 1
+        cdef float *scratch = ea_arena_floats(&arena, self.scratch)
+        cdef float *narrowed = ea_arena_floats(&arena, self.n)
+        cdef size_t row, row_bytes = self.n * (sizeof(double) if doubles else sizeof(float))
+        for row in range(rows):
             if doubles:
-                self.kernels.narrow(<const double *>x, group * self.n, narrowed)
-            else:
-                windows = <const float *>x
-            if group == 1 and row + 1 < rows and row_bytes <= PREFETCH_BYTES:
+                self.kernels.narrow(<const double *>x, self.n, narrowed)
+            if row + 1 < rows and row_bytes <= PREFETCH_BYTES:
                 ea_prefetch(<uintptr_t>(x + row_bytes), row_bytes)
-            if group > 1:
-                self.run_group(windows, scratch, out + row * self.outputs)
-            else:
-                self.run(windows, scratch, out + row * self.outputs)
-            row += group
-            x += group * row_bytes
+            self.run(narrowed if doubles else <const float *>x, scratch, out + row * self.outputs)
+            x += row_bytes
 
     @cython.final
     cdef object apply(self, x):
         cdef numpy_array *windows = inside(x)
         cdef bint batch = windows.ndim == 2, doubles = windows.dtype == <void *>FLOAT64
         cdef Py_ssize_t[3] shape = [windows.shape[0] if batch else 1, self.shape[0], self.shape[1]]
-        cdef size_t group = self.group if 1 < self.group <= <size_t>shape[0] else 1
-        cdef size_t scratch = self.group_scratch if group > 1 else self.scratch
-        cdef size_t size = (scratch + group * self.n + 32) * sizeof(float)
+        cdef size_t size = (self.scratch + self.n + 32) * sizeof(float)
         cdef char stack[STACK_BYTES]
         cdef float single
         cdef float *out = &single
@@ -94,7 +79,7 @@ cdef class Plan:
             out = <float *>inside(result).data
         cdef void *memory = stack if size <= STACK_BYTES else allocate(size)
         with nogil:
-            self.run_rows(windows.data, doubles, shape[0], group, ea_arena_over(memory, size), out)
+            self.run_rows(windows.data, doubles, shape[0], ea_arena_over(memory, size), out)
         if memory != stack:
             free(memory)
         return single if result is None else result
@@ -217,12 +202,7 @@ cdef class Features(Plan):
         cdef ea_status status = ea_features_init(&self.plan, self.kernels, &self.settings, arena)
         if not status:
             self.scratch = ea_features_scratch(&self.plan)
-            self.group = ea_batch_windows(&self.plan)
-            self.group_scratch = ea_batch_scratch(&self.plan)
         return status
 
     cdef void run(self, const float *x, float *scratch, float *out) noexcept nogil:
         ea_features_run(&self.plan, x, scratch, out)
-
-    cdef void run_group(self, const float *x, float *scratch, float *out) noexcept nogil:
-        ea_batch_run(&self.plan, x, scratch, out)

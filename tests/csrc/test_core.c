@@ -7,7 +7,6 @@
 
 #include "dsp/ea_moments.h"
 #include "simd/ea_arithmetic.h"
-#include "stream/ea_batch.h"
 #include "stream/ea_decision.h"
 #include "stream/ea_stream.h"
 
@@ -156,31 +155,21 @@ static ea_settings settings_for(uint32_t rate_hz)
                          EA_MAINS_DETECT, 4, 2047, 160, 2500, 1500, 50, false, 0};
 }
 
-static void test_batch(const ea_kernels *kernels, uint32_t rate_hz)
+static void test_window_features(const ea_kernels *kernels, uint32_t rate_hz)
 {
     ea_settings settings = settings_for(rate_hz);
     settings.subtrial_stats = false;
     ea_features plan;
     void *memory;
     PLAN(memory, ea_features_init(&plan, kernels, &settings, &arena));
-    size_t count = ea_batch_windows(&plan);
-    CHECK(count == (kernels->lanes > 1 ? kernels->lanes : 0));
-    if (count) {
-        float *x = noisy_signal(count * plan.n), *rows = floats(count * plan.count);
-        size_t bytes = ea_batch_scratch(&plan) * sizeof(float) + EA_ALIGNMENT;
-        void *unaligned = malloc(bytes); /* Windows has no aligned_alloc */
-        ea_arena arena = ea_arena_over(unaligned, bytes);
-        float *scratch = ea_arena_floats(&arena, ea_batch_scratch(&plan));
-        float *alone = floats(plan.count);
-        ea_batch_run(&plan, x, scratch, rows);
-        for (size_t window = 0; window < count; window++) {
-            ea_features_run(&plan, x + window * plan.n, scratch, alone);
-            for (size_t i = 0; i < plan.count; i++)
-                CHECK(near(rows[window * plan.count + i], (double)alone[i], 1 + fabs((double)alone[i])));
-        }
-        free(alone), free(unaligned), free(rows), free(x);
-    }
-    free(memory);
+    float *x = noisy_signal(plan.n), *row = floats(plan.count), *wavelets = floats(plan.count);
+    float *scratch = floats(ea_features_scratch(&plan)), *apart = floats(plan.dwt.scratch);
+    ea_features_run(&plan, x, scratch, row);
+    /* There the transform overwrote the window, and here it takes a copy. */
+    ea_features_centre(&plan, x, x);
+    ea_dwt_run(&plan.dwt, x, apart, wavelets);
+    CHECK(!memcmp(row + EA_F_WAVELETS, wavelets, (plan.count - EA_F_WAVELETS) * sizeof(float)));
+    free(apart), free(scratch), free(wavelets), free(row), free(x), free(memory);
 }
 
 /* Hum, a blink at 8 s and a missing sample at 10 s, in memory that is not aligned. Another
@@ -356,7 +345,7 @@ int main(void)
             test_stream(path, rates_hz[i], true);
         }
         for (uint32_t rate_hz = 256; rate_hz <= 2048; rate_hz *= 2)
-            test_batch(kernels, rate_hz);
+            test_window_features(kernels, rate_hz);
         test_feed_survives_damage(path);
         test_needs(path);
     }

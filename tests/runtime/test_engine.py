@@ -38,6 +38,20 @@ def test_without_a_model_there_are_features_and_no_label():
     assert list(vars(last)) == [field.name for field in fields(Reading)]
 
 
+def test_leaving_out_unread_features_changes_nothing_else(model):
+    wire = capture(with_tone(10))
+    whole, lean = Engine(model).feed(wire), Engine(model, all_features=False).feed(wire)
+    assert whole[-1].label is not None
+    assert "d1_std" in whole[-1].features
+    assert "d1_std" not in lean[-1].features
+    assert {name.partition(".")[0] for name in FEATURES} <= set(lean[-1].features)
+    for full, less in zip(whole, lean, strict=True):
+        assert (less.state, less.label) == (full.state, full.label)
+        assert less.probabilities == full.probabilities
+        assert less.features.items() <= full.features.items()
+        assert less.alpha_index == pytest.approx(full.alpha_index, abs=1e-5)
+
+
 @pytest.mark.parametrize("backend", ["onnxruntime", "builtin"])
 def test_probabilities_are_the_models_answer_to_trainings_rows(tmp_path, backend):
     settings = Settings(smoothing_s=0)

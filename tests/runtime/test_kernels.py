@@ -96,15 +96,8 @@ def test_wavelets_match_pywavelets(dsp, windows):
     assert_moments_close(dsp.dwt_stats(windows), reference_wavelets(windows))
 
 
-def one_at_a_time(dsp, windows, rate_hz=512):
-    """Two rows are too few for the vector paths to take as a batch."""
-    pairs = np.array_split(windows, (len(windows) + 1) // 2)
-    return np.concatenate([dsp.window_features(pair, rate_hz) for pair in pairs])
-
-
-@pytest.mark.parametrize("batched", [False, True])
-def test_window_features_match_their_references(dsp, windows, antropy, batched):
-    rows = dsp.window_features(windows) if batched else one_at_a_time(dsp, windows)
+def test_window_features_match_their_references(dsp, windows, antropy):
+    rows = dsp.window_features(windows)
     found = dict(zip(window_names(Settings()), rows.T, strict=True))
     x = windows - windows.mean(axis=1, keepdims=True)
     bands = reference_bands(x, 512)
@@ -136,21 +129,12 @@ def test_window_features_match_their_references(dsp, windows, antropy, batched):
 @pytest.mark.parametrize(
     ("n", "rate_hz"), [(64, 512), (128, 128), (250, 250), (256, 256), (1024, 1000), (2048, 2048)]
 )
-def test_a_batch_of_other_windows_agrees_with_single_calls(dsp, n, rate_hz):
+def test_windows_in_a_batch_give_what_they_give_alone(dsp, n, rate_hz):
     windows = eeg_like(19 * n, seed=n).reshape(19, n)
-    expected = one_at_a_time(dsp, windows, rate_hz)
-    scale = np.maximum(1, np.abs(expected).max(axis=0))
-    assert_close(dsp.window_features(windows, rate_hz), expected, scale)
-
-
-def test_odd_windows_in_a_batch_give_what_they_give_alone(dsp):
-    windows = eeg_like(8 * 512).reshape(8, 512)
     windows[1], windows[2], windows[3] = 72, windows[2] * 1e-11, windows[3] * 1e9
-    windows[4, 100], windows[5] = np.nan, np.tile([0.0, 1.0], 256)
-    found, expected = dsp.window_features(windows), one_at_a_time(dsp, windows)
-    np.testing.assert_array_equal(found[1:5], expected[1:5])
-    rest = [0, 5, 6, 7]
-    assert_close(found[rest], expected[rest], np.maximum(1, np.abs(expected[rest])))
+    windows[4, 50], windows[5] = np.nan, np.tile([0.0, 1.0], n // 2)
+    alone = [dsp.window_features(window, rate_hz) for window in windows]
+    np.testing.assert_array_equal(dsp.window_features(windows, rate_hz), alone)
 
 
 @pytest.mark.parametrize("n", LENGTHS)
