@@ -55,13 +55,16 @@ cdef class Plan:
     ) noexcept nogil:
         cdef float *scratch = ea_arena_floats(&arena, self.scratch)
         cdef float *narrowed = ea_arena_floats(&arena, self.n)
+        cdef const float *window = narrowed
         cdef size_t row, row_bytes = self.n * (sizeof(double) if doubles else sizeof(float))
         for row in range(rows):
             if doubles:
                 self.kernels.narrow(<const double *>x, self.n, narrowed)
+            else:
+                window = <const float *>x
             if row + 1 < rows and row_bytes <= PREFETCH_BYTES:
                 ea_prefetch(<uintptr_t>(x + row_bytes), row_bytes)
-            self.run(narrowed if doubles else <const float *>x, scratch, out + row * self.outputs)
+            self.run(window, scratch, out + row * self.outputs)
             x += row_bytes
 
     @cython.final
