@@ -100,7 +100,7 @@ def wearers_who_differ_at_rest():
     recordings, trials = {}, []
     for number, person in enumerate(people):
         for trial in (*person.trials, *person.baselines):
-            gain = 0.3 * 1.8**number * (1.35 if trial.label == "tense" else 1)
+            gain = 0.6 * 1.8**number * (1.35 if trial.label == "tense" else 1)
             own = replace(trial, path=trial.path / str(number), subject=f"p{number}")
             recording = person.read(trial)
             recordings[own.path] = replace(recording, samples=gain * recording.samples)
