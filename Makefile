@@ -49,8 +49,8 @@ wheels: .venv/has-base
 	.ci/arm/wheels
 
 demo-model: .venv/has-train
-	folder=$$(mktemp -d) && $(BIN)/edgeaffect simulate -o $$folder --people 12 && \
-	$(BIN)/edgeaffect train $$folder -O model=linear --folds 3 --permutations 39 \
+	folder=$$(mktemp -d) && $(BIN)/edgeaffect simulate -o $$folder/demo --people 12 && \
+	$(BIN)/edgeaffect train $$folder/demo -O model=linear --folds 3 --permutations 39 \
 		-o edgeaffect/cli/live/demo.onnx && rm -r $$folder
 
 $(BIN)/pip:

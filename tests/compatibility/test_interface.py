@@ -23,7 +23,8 @@ MODULES = (
 )
 RESULTS = ("Evaluation", "ExportedLibrary", "FeatureTable", "LinkStats", "Model", "Row", "Table")
 RESULTS += ("CalibrationFolder", "ModelCheck", "Preset", "Sitting", "View")
-NOT_FOR_USERS = r"write_graph|set_\w+_request"  # hooks for the export, and for scikit-learn
+# Hooks for the export and for scikit-learn, and steps that a calibration takes by itself.
+NOT_FOR_USERS = r"write_graph|set_\w+_request|plan_for|is_rated|next_journal|stimuli"
 
 
 def is_ours(value):
@@ -43,6 +44,7 @@ def arguments(name, function):
 
 def members(name, cls):
     if cls.__name__ == "Dataset":  # a handle to pass on
+        yield from arguments(f"{name}.from_arrays", cls.from_arrays)
         return
     if is_ours(cls.__init__) and cls.__name__ not in RESULTS:
         yield from arguments(name, cls.__init__)
