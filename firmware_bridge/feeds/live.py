@@ -18,6 +18,7 @@ _WAKE_RANGE_S = (0.02, 0.125)
 # In stalls: how long a silent link stays open. A new one may still be paging or scanning.
 _PATIENCE, _NEW_LINK_PATIENCE = 2, 5
 # A headset's clock is 0.4 % fast, so the time of day is set again before it is 10 ms out.
+_FIRST_SETTING_S = 0.02
 _LONGEST_SETTING_S = 2.0
 
 
@@ -226,14 +227,14 @@ class LiveFeed:
         now = time.time()
         self._engine.set_clock(now, measured)
         # Often at first, because a few arrivals say little about their delay.
-        self._setting_s = min(1.5 * self._setting_s, _LONGEST_SETTING_S)
+        self._setting_s: float = min(1.5 * self._setting_s, _LONGEST_SETTING_S)
         self._set_clock_at = self._engine.samples_seen + round(self._setting_s * rate_hz)
         return [replace(each, time=now - measured / rate_hz + each.t) for each in readings]
 
     def _restart_clock(self) -> None:
         self.clock.restart()
         self._set_clock_at = 0
-        self._setting_s: float = 0.02
+        self._setting_s = _FIRST_SETTING_S
 
     def _note_silence(self) -> None:
         stalls = (self._woke_at - self._heard_at) / self._stall_s
