@@ -24,12 +24,11 @@ MAX_LAG_S = 0.5
 # A hop's stamps may stretch a little, for a slow sensor, and shrink more, to meet an early arrival.
 STRETCH, SHRINK = 1.01, 0.9
 
-# Inlets may read channels by position, so new ones go last.
+# Inlets may read channels by position, so new ones go last. `time` is not among them: samples
+# have LSL's own stamps, and a float32 would round Unix seconds to two minutes.
 _LAST_CHANNELS = [
     *("withheld", "attention", "meditation", "alpha_index", "blink_strength", "double_blink")
 ]
-# `time` travels as text, since a float32 would round Unix seconds to two minutes.
-_LABEL_CHANNELS = ["label", "state", "withheld", "gestures", "time"]
 
 
 def import_pylsl(purpose: str) -> Any:
@@ -108,7 +107,7 @@ class Lsl:
         if not self._outlets:
             self._outlets = {
                 "raw": self._outlet("", "EEG", ["EEG"], self._rate_hz),
-                "labels": self._outlet("-labels", "Markers", _LABEL_CHANNELS),
+                "labels": self._outlet("-labels", "Markers", ["label", "state"]),
             }
         columns = self._columns.fitting(reading)
         if columns is not self._columns or "readings" not in self._outlets:
@@ -140,9 +139,7 @@ class Lsl:
         ]
         numbers = [math.nan if value is None else value for value in row]
         self._outlets["readings"].push_sample(numbers, stamp)
-        texts = [reading.label or "", reading.state, reading.withheld or ""]
-        texts += [" ".join(reading.gestures), "" if reading.time is None else f"{reading.time:.3f}"]
-        self._outlets["labels"].push_sample(texts, stamp)
+        self._outlets["labels"].push_sample([reading.label or "", reading.state], stamp)
 
     def close(self) -> None:
         # liblsl has no flush, and drops what it has not sent when an outlet goes.

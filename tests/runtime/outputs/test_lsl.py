@@ -69,11 +69,7 @@ def test_inlets_get_the_signal_the_numbers_and_the_labels(tmp_path):
     assert (WITHHELD[int(early["withheld"])], last["double_blink"]) == ("too_little_signal", 1)
     assert (last["attention"], last["meditation"], last["blink_strength"]) == (61, 38, 812.5)
     assert (last["alpha_index"], math.isnan(last["withheld"])) == (0.25, True)
-    texts = pull(labels, len(readings))[0]
-    assert [row[:3] for row in texts] == [
-        [each.label or "", each.state, each.withheld or ""] for each in readings
-    ]
-    assert texts[-1][3:] == ["double_blink", "1800000000.125"]
+    assert pull(labels, len(readings))[0] == [[each.label or "", each.state] for each in readings]
     for inlet in inlets:
         inlet.close_stream()
     output.close()
