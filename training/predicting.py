@@ -11,11 +11,10 @@ from numpy.typing import NDArray
 from edgeaffect._extras import needs_extra
 from edgeaffect.errors import EdgeAffectWarning, ModelError, SettingsError
 from edgeaffect.model import Model, ModelInfo, load_model
-from edgeaffect.model.sensors import Sensor
-from edgeaffect.prediction import Prediction, mean_answer, sensor_of, span_inputs
+from edgeaffect.prediction import Prediction, mean_answer, span_inputs
 from edgeaffect.training.datasets.dataset import Dataset, Progress, no_progress
 from edgeaffect.training.datasets.loading import PathLike, Sources, load_dataset
-from edgeaffect.training.datasets.provenance import Provenance
+from edgeaffect.training.datasets.provenance import Provenance, sensors_of
 from edgeaffect.training.method.familiarity import in_familiar_trials
 from edgeaffect.training.method.familiarity_trials import (
     TRIAL_PROFILE,
@@ -78,13 +77,6 @@ def answer_rows(
     probabilities = model.answer(rows.x, allow_unfamiliar=allow_unfamiliar)
     probabilities[~in_familiar_trials(np.isfinite(probabilities[:, 0]), rows.trial)] = np.nan
     return rows.of_columns(range(len(info.features))), probabilities
-
-
-def sensors_of(dataset: Dataset, *, live: bool) -> tuple[Sensor, ...]:
-    """The distinct sensors behind a dataset, for a live model or one on several channels."""
-    # Files of several channels can be too large to read again, and they come from one laboratory.
-    trials = {trial.path: trial for trial in (dataset.trials if live else dataset.trials[:1])}
-    return tuple(dict.fromkeys(sensor_of(dataset.read(t), live=live) for t in trials.values()))
 
 
 def as_model(model: Model | PathLike) -> Model:

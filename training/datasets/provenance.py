@@ -5,6 +5,8 @@ from typing import Any
 
 from edgeaffect.errors import ModelError
 from edgeaffect.model import ModelInfo
+from edgeaffect.model.sensors import Sensor
+from edgeaffect.prediction import sensor_of
 from edgeaffect.training.datasets.dataset import RATING_SCALE, Average, Dataset
 
 _KEY = "trained_on"
@@ -60,3 +62,10 @@ class Provenance:
     def to_entry(self) -> dict[str, Any]:
         """The entry that stores this in `ModelInfo.evaluation`."""
         return {_KEY: asdict(self)}
+
+
+def sensors_of(dataset: Dataset, *, live: bool) -> tuple[Sensor, ...]:
+    """The distinct sensors behind a dataset, for a live model or one on several channels."""
+    # Files of several channels can be too large to read again, and they come from one laboratory.
+    trials = {trial.path: trial for trial in (dataset.trials if live else dataset.trials[:1])}
+    return tuple(dict.fromkeys(sensor_of(dataset.read(t), live=live) for t in trials.values()))

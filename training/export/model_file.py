@@ -11,13 +11,12 @@ from edgeaffect._atomic import replacing
 from edgeaffect.errors import ModelError
 from edgeaffect.model import ModelInfo, load_model, save_model
 from edgeaffect.model.familiarity import Familiarity
-from edgeaffect.training.datasets.provenance import Provenance
+from edgeaffect.training.datasets.provenance import Provenance, sensors_of
 from edgeaffect.training.evaluation.procedure import Experiment
 from edgeaffect.training.evaluation.result import Evaluation
 from edgeaffect.training.export.graph import to_graph
 from edgeaffect.training.method.familiarity import TRIALS, fit_familiarity, with_trial_profiles
 from edgeaffect.training.method.familiarity_trials import planned_electrodes
-from edgeaffect.training.predicting import sensors_of
 
 # float32 arithmetic inside the graph, against scikit-learn's float64.
 PARITY_TOLERANCE = 5e-4
