@@ -41,7 +41,8 @@ def test_a_port_and_a_file_give_the_engines_own_readings(tmp_path):
 def test_a_real_capture_gets_labels_through_the_port_once_it_is_worn(real_data):
     with (
         Emulator(real_data / "captures/rest.bin", speed=math.inf) as emulator,
-        Headset(emulator.port, MODEL, seconds=60) as headset,
+        # The model knows only simulated wearers, so a real one is often unfamiliar to it.
+        Headset(emulator.port, MODEL, seconds=60, allow_unfamiliar=True) as headset,
     ):
         readings = list(headset)
     assert not any(has_label(reading) for reading in readings if reading.t <= 13)

@@ -20,7 +20,7 @@ from edgeaffect.cli.numbers import FiniteRange
 @click.option("--lsl", is_flag=True, help="Also ask the local network for LSL streams.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def command(seconds: float, lsl: bool, as_json: bool) -> None:
-    """List the headsets and serial ports in reach, each with the SOURCE to type.
+    """List the headsets in reach, with the SOURCE to type.
 
     It opens no port, and connects to nothing.
     """
