@@ -15,6 +15,7 @@ from bumble.transport import open_transport
 from support.virtual_pi import PATIENCE_S
 
 ADDRESS = "00:AA:01:01:00:42"  # what btvirt calls its second controller
+AUTHENTICATION_S = 8
 BYTES_A_SECOND = 8 * 512 + 36
 
 
@@ -48,6 +49,9 @@ class VirtualHeadset:
     def attach(self, pi):
         """Take the controller of a Pi that has just been powered on, and switch on."""
         pi.until("systemctl is-active test-radio")
+        # On its first start btvirt can miss the kernel's reset, which leaves no controller.
+        has_controller = "sleep 5; timeout 60 bluetoothctl list | grep Controller"
+        pi.until(f"{has_controller} || ! systemctl restart test-radio")
         self._do(self._connect(pi.radio))
         pi.run("systemctl start test-headset")
         self._do(self._start())
@@ -98,18 +102,23 @@ class VirtualHeadset:
                 await connection.disconnect()
 
     def _refuse_strangers(self, multiplexer):
-        """btvirt checks no keys, so we end the link as a headset's controller would."""
         if not self._keys.all_keys:
-            reason = (
-                HCI_PIN_OR_KEY_MISSING_ERROR
-                if self.has_forgotten
-                else HCI_AUTHENTICATION_FAILURE_ERROR
-            )
-            self._players.add(self._loop.create_task(self._drop(multiplexer, reason)))
+            channel, held = multiplexer.l2cap_channel, []
+            deliver, channel.sink = channel.sink, held.append
+            self._players.add(self._loop.create_task(self._await_key(channel, deliver, held)))
 
-    async def _drop(self, multiplexer, reason):
+    async def _await_key(self, channel, deliver, held):
+        """btvirt checks no keys, so we end the link as a headset would, unless it pairs in time."""
+        await asyncio.sleep(AUTHENTICATION_S)
         with suppress(BaseBumbleError):
-            await multiplexer.l2cap_channel.connection.disconnect(reason)
+            if self._keys.all_keys:
+                channel.sink = deliver
+                for packet in held:
+                    deliver(packet)
+            elif self.has_forgotten:
+                await channel.connection.disconnect(HCI_PIN_OR_KEY_MISSING_ERROR)
+            else:
+                await channel.connection.disconnect(HCI_AUTHENTICATION_FAILURE_ERROR)
 
     def _accept(self, channel):
         player = self._loop.create_task(self._play(channel))

@@ -34,7 +34,9 @@ def _built():
 def headset(tmp_path):
     from support.virtual_headset import VirtualHeadset
 
-    headset = VirtualHeadset(write_capture(tmp_path / "capture.bin", 300).read_bytes())
+    moods = {"happy": 10, "stressed": 10, "calm": 600}
+    parts = [write_capture(tmp_path / mood, seconds, mood) for mood, seconds in moods.items()]
+    headset = VirtualHeadset(b"".join(part.read_bytes() for part in parts))
     yield headset
     headset.close()
 
@@ -72,17 +74,23 @@ def await_label(pi, pattern=".*"):
     pi.until(f"""tail -n 1 {READINGS} | grep -E '"label": "{pattern}"'""")
 
 
-def led_pattern(pi):
-    return pi.run(f"grep -o '\\[.*\\]' {LED}/trigger; cat {LED}/delay_o* 2>&- || true").split()
+def await_led(pi, pattern):
+    """`pattern` is the trigger, and for a timer its times off and on."""
+    found = f"$(grep -o '\\[.*\\]' {LED}/trigger) $(cat {LED}/delay_o* 2>/dev/null)"
+    pi.until(f"echo \"{found}\" | xargs | grep -Fx '{pattern}'")
 
 
 def assert_labels_are_the_workstations(pi, headset, model):
-    """Over the first 20 s of the first connection."""
-    lines = pi.until(
-        f"grep -v disconnected {READINGS} | head -n 160 | awk '1; END {{ exit NR < 160 }}'"
-    )
-    there = [json.loads(line) for line in lines.splitlines()]
-    here = Engine(model).feed(headset.capture)[:160]
+    """Over the first 30 s of a connection."""
+    first = f"grep -v disconnected {READINGS} | head -n 240 | awk '1; END {{ exit NR < 240 }}'"
+    for _ in range(4):
+        there = [json.loads(line) for line in pi.until(first).splitlines()]
+        # A guest that stood still sees a gap, or a stall after which it warms up again.
+        if not any(each["state"] in ("gap", "warming_up") for each in there[8:]):
+            break
+        pi.run("systemctl restart edgeaffect")
+    here = Engine(model).feed(headset.capture)[:240]
+    assert {"happy", "stressed", "calm"} <= {each.label for each in here}
     assert [each["label"] for each in there] == [each.label for each in here]
     assert there[-1]["probabilities"] == pytest.approx(here[-1].probabilities, abs=1e-3)
 
@@ -101,20 +109,20 @@ def test_a_new_card_through_a_power_cut_and_a_headsets_moods(cli, tmp_path, head
         pi.until("journalctl -u edgeaffect-install -o cat | grep 'Making a virtual environment'")
         pi.until("ls /opt/edgeaffect-versions/*/bin/python")
         await_status(pi, "^Installing")
-        assert led_pattern(pi) == ["[timer]", "80", "80"]
+        await_led(pi, "[timer] 80 80")
         pi.run("sync; test ! -e /opt/edgeaffect")
 
     with powered(pi, headset):
         assert_labels_are_the_workstations(pi, headset, DEMO_MODEL)
         await_status(pi, "^Running")
-        assert led_pattern(pi) == ["[heartbeat]"]
+        await_led(pi, "[heartbeat]")
         pi.until(f"bluetoothctl info {address()} | grep 'Bonded: yes'")
         assert pi.attempt("systemctl is-active userconfig")[1] == "activating\n"
         assert "onflict" not in pi.run("systemd-sysusers --dry-run")
 
         headset.switch(on=False)
         await_status(pi, "^Seeking the headset")
-        assert led_pattern(pi) == ["[timer]", "1000", "1000"]
+        await_led(pi, "[timer] 1000 1000")
         pairings = headset.pairings
         headset.switch(on=True)
         await_status(pi, "^Running")
