@@ -209,7 +209,9 @@ def test_a_file_that_cannot_be_written_is_an_error(cli, capture):
 @pytest.mark.slow
 def test_a_real_capture_through_a_serial_port_gives_labels(cli, real_data):
     with Emulator(real_data / "captures" / "rest.bin", speed=20) as emulator:
-        done = cli("run", emulator.port, "--model", DEMO_MODEL, "--json", "--seconds", 50)
+        # The model knows only simulated wearers, so a real one is often unfamiliar to it.
+        flags = ["--model", DEMO_MODEL, "--allow-unfamiliar", "--json", "--seconds", 50]
+        done = cli("run", emulator.port, *flags)
     readings = [json.loads(line) for line in done.stdout.splitlines()]
     late = [each["label"] is not None for each in readings if each["t"] > 25]
     assert not any(each["label"] for each in readings if each["t"] <= 13)
