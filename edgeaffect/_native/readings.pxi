@@ -1,9 +1,6 @@
 # From hops and a model's outputs to `Reading` objects. In Python this would cost more than
 # the features do.
 
-cdef extern from "Python.h":
-    int PyObject_GenericSetDict(object, object, void *) except -1
-
 cdef object new_object = object.__new__
 cdef dict DEFAULT_FIELDS = {name: value for name, value in vars(Reading(0.0, "ok")).items()}
 
@@ -84,7 +81,10 @@ cdef class ReadingMaker:
         samples = vector_copy(hops.sample_rows + hop * hops.hop, hops.hop, FLOAT32, sizeof(float))
 
         # A frozen dataclass's __init__ makes a call for each field, and most keep their default.
-        cdef dict fields = DEFAULT_FIELDS.copy()
+        # The instance's own dict is filled, since Python 3.13 can ignore one that is set from C.
+        reading = new_object(Reading)
+        cdef dict fields = reading.__dict__
+        fields.update(DEFAULT_FIELDS)
         cdef double t = facts.end / self.rate_hz
         fields["t"] = t
         fields["state"] = STATES[facts.state]
@@ -117,6 +117,4 @@ cdef class ReadingMaker:
             fields["gestures"] = DOUBLE_BLINK
         if clock_origin is not None:
             fields["time"] = clock_origin + t
-        reading = new_object(Reading)
-        PyObject_GenericSetDict(reading, fields, NULL)
         return reading
