@@ -119,7 +119,9 @@ def _bond(bluez: _Conversation, address: str, scan_s: float, *, remove: bool) ->
         bluez.ask(f"remove {address}", "has been removed|Failed to|not available")
     # A Mobile 2 also speaks Low Energy. BlueZ pairs over whichever it heard last, and a Low
     # Energy key is of no use to the serial channel.
-    is_seen = bluez.ask("scan bredr", f"Device {address}", scan_s)
+    for line in ("menu scan", "transport bredr", "back"):  # BlueZ 5.66 ignores `scan bredr`
+        bluez.ask(line, "")
+    is_seen = bluez.ask("scan on", f"Device {address}", scan_s)
     # A headset to which the service has connected already answers no scan.
     if not is_seen and "Paired" not in _ask_bond(bluez, address):
         return f"{address} is not in sight. Switch it on, and disconnect it from phones."
