@@ -58,7 +58,7 @@ def test_matches_onnxruntime_on_real_rows(real_data, manifest, tmp_path, recipe,
     sources = [real_data / "captures" / "rest.bin", *(trial.path for trial in dataset.trials)]
     tables = [compute_features(read_recording(each), ours.info.settings) for each in sources]
     rows = np.vstack([table.summaries[table.ready] for table in tables])
-    rows = rows[:, summary_columns(ours.info)]
+    rows = rows[:, summary_columns(ours.info)[: len(ours.info.features)]]
     expected = theirs.predict(rows)
     worst = np.abs(ours.predict(rows) - expected).max()
     print(f"{len(rows)} rows differ by at most {worst:.1e}")
